@@ -29,4 +29,8 @@ def test_the_json_keeps_its_keys(command):
 
 @pytest.mark.parametrize("case", RELEASE["results"])
 def test_fits_and_seeded_results_are_those_released(case):
-    assert behaviour.RESULTS[case]() == pytest.approx(RELEASE["results"][case], **TOLERANCE)
+    released = [
+        value if isinstance(value, str) else pytest.approx(value, **TOLERANCE)
+        for value in RELEASE["results"][case]
+    ]
+    assert behaviour.RESULTS[case]() == released
