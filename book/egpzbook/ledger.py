@@ -1,87 +1,33 @@
-"""Verdicts on the papers: recorded by the chapters, and gathered into one appendix."""
+"""Gather the verdicts that the chapters have stored into one appendix."""
 
 import re
 import tomllib
 from collections import Counter
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from egpzbook.notebooks import chapters, read, stored
-from egpzbook.showing import as_text, latex, publish
-from egpzkit.derivations.checking import Check
+from egpzbook.verdicts import REPAIRED, VERDICT, VERDICTS, Entry, account
 
-VERDICT = "application/vnd.egpzbook.verdict+json"
-VERDICTS = ("confirmed", "corrected", "not reproduced", "unreadable in our copy")
-Entry = dict[str, str]
+PAGE = "book/appendices/ledger"
 
 
-def record(
-    item: str,
-    *evidence: Any,
-    correct: Any = None,
-    note: str = "",
-    unreadable: bool = False,
-) -> None:
-    """Show the verdict on one item of a paper, and store it in the cell's output for the ledger.
+@dataclass
+class Paper:
+    """The verdicts on one paper, from all its chapters."""
 
-    Parameters
-    ----------
-    item
-        Its name in the chapter's inventory, such as ``"(7)"`` or ``"Table 2, AIC"``.
-    evidence
-        Results of ``ek.check``, or computed conditions. The item is confirmed if all hold.
-    correct
-        The right form, as SymPy or Markdown. An item that fails is corrected if this is given,
-        and otherwise not reproduced.
-    note
-        A sentence of explanation, in Markdown.
-    unreadable
-        Whether a failure could be the fault of our machine-extracted copy.
-    """
-    if not evidence or not all(
-        isinstance(e, Check | bool | np.bool_) for e in evidence
-    ):
-        raise TypeError(
-            f"{item}: give results of ek.check, or conditions that are True or False."
-        )
-    checks = [e for e in evidence if isinstance(e, Check)]
-    if any(check.verdict == "undecided" for check in checks):
-        raise ValueError(
-            f"{item}: ek.check could not decide, so there is no verdict to record."
-        )
-    if all(evidence):
-        verdict, correct = "confirmed", None
-    elif unreadable:
-        verdict = "unreadable in our copy"
-    else:
-        verdict = "not reproduced" if correct is None else "corrected"
-    if correct is not None and not isinstance(correct, str):
-        correct = f"\n\n$$\n{latex(correct)}\n$$"
-    entry = {"item": item, "verdict": verdict, "note": note, "correct": correct or ""}
-    shown = f"**{item}: {verdict}.** {_grounds(checks, verdict)} {_remarks(entry)}"
-    publish({"text/markdown": shown.strip(), VERDICT: entry})
+    name: str
+    edition: str = ""
+    summary: str = ""
+    entries: list[Entry] = field(default_factory=list)
 
+    def heirs(self, entry: Entry) -> list[Entry]:
+        """The entries that only carry on this one's slip."""
+        return [e for e in self.entries if e.get("inherits") == entry["item"]]
 
-def _grounds(checks: list[Check], verdict: str) -> str:
-    for check in checks:
-        if check.values:
-            printed, derived = (as_text(value) for value in check.values)
-            return (
-                f"At a test point the printed form gives {printed}, and ours {derived}."
-            )
-    if not checks or verdict != "confirmed":
-        return ""
-    if len(checks) == 1 and checks[0].factor != 1:
-        return f"Proved equal to ours times ${latex(checks[0].factor)}$."
-    exact = all(check.factor == 1 for check in checks)
-    return "Proved equal to ours." if exact else "Proved equal to ours, up to a factor."
-
-
-def _remarks(entry: Entry) -> str:
-    correct = f" Correct form: {entry['correct']}" if entry["correct"] else ""
-    return (entry["note"] + correct).strip()
+    def counted(self) -> list[Entry]:
+        return [entry for entry in self.entries if not entry.get("inherits")]
 
 
 def label(chapter: str, item: str) -> str:
@@ -108,29 +54,74 @@ def entries(chapter: Path) -> list[Entry]:
             f"Not listed, or recorded twice: {list(found - Counter(list(listed)))}."
         )
     by_item = {entry["item"]: entry for entry in recorded}
-    return [{**by_item[item], "subject": subject} for item, subject in listed.items()]
+    return [
+        {**by_item[item], "subject": subject, "label": label(chapter.name, item)}
+        for item, subject in listed.items()
+    ]
+
+
+def papers(sources: list[Path]) -> list[Paper]:
+    """The papers that these chapters check."""
+    found: dict[str, Paper] = {}
+    for chapter in sources:
+        listing = inventory(chapter)
+        if recorded := entries(chapter):
+            paper = found.setdefault(listing["paper"], Paper(listing["paper"]))
+            paper.edition = listing.get("edition", paper.edition)
+            paper.summary = listing.get("summary", paper.summary)
+            paper.entries += recorded
+    for paper in found.values():
+        slips = {entry["item"] for entry in paper.counted()}
+        for entry in paper.entries:
+            if entry.get("inherits") and entry["inherits"] not in slips:
+                raise ValueError(
+                    f"{entry['item']} inherits from {entry['inherits']}, "
+                    f"which is no first slip of {paper.name}."
+                )
+    return list(found.values())
 
 
 def appendix(root: Path) -> str:
     """The ledger of the book at ``root``, as MyST: a count of verdicts, then every entry."""
-    papers: dict[str, list[Entry]] = {}
-    for chapter in chapters(root):
-        for entry in entries(chapter):
-            linked = {**entry, "label": label(chapter.name, entry["item"])}
-            papers.setdefault(inventory(chapter)["paper"], []).append(linked)
-    lines = [f"| Paper | {' | '.join(VERDICTS)} |", "|:--|" + "--:|" * len(VERDICTS)]
-    for paper, rows in papers.items():
-        counts = Counter(row["verdict"] for row in rows)
-        lines.append(f"| {paper} | {' | '.join(str(counts[v]) for v in VERDICTS)} |")
-    for paper, rows in papers.items():
-        lines.append(f"\n## {paper}\n")
-        for row in rows:
-            link = f"{{ref}}`{row['item']} <{row['label']}>`"
-            text = f"{link} {row['subject']}: **{row['verdict']}.** {_remarks(row)}"
-            lines.append(boxed(text, row["verdict"]))
-    return "\n".join(lines)
+    checked = papers(chapters(root))
+    return "\n".join([counts(checked), *map(section, checked)])
 
 
-def boxed(text: str, verdict: str) -> str:
+def counts(checked: list[Paper]) -> str:
+    tallies = [Counter(e["verdict"] for e in paper.counted()) for paper in checked]
+    rows: list[list[Any]] = [
+        ["Verdict", *(re.split(r",| and | \(", paper.name)[0] for paper in checked)],
+        [":--", *["--:"] * len(checked)],
+        *([verdict, *(tally[verdict] for tally in tallies)] for verdict in VERDICTS),
+        [
+            "following from a slip",
+            *(len(p.entries) - len(p.counted()) for p in checked),
+        ],
+    ]
+    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in rows)
+
+
+def section(paper: Paper) -> str:
+    blocks = [f"\n## {paper.name}", paper.summary, f"**Our copy.** {paper.edition}"]
+    for share in sorted({e["share"] for e in paper.entries if "share" in e}):
+        blocks.append(
+            "**Conclusions.** We say that one holds if it is true in at least "
+            f"{share:.0%} of the cases that it speaks of."
+        )
+    for entry in paper.counted():
+        blocks.append(_listed(entry))
+        blocks += [_listed(heir) for heir in paper.heirs(entry)]
+    return "\n\n".join(block.strip("\n") for block in ["", *blocks])
+
+
+def _listed(entry: Entry) -> str:
+    link = f"{{ref}}`{entry['item']} <{entry['label']}>`"
+    details = account(entry, typeset=entry["verdict"] == REPAIRED)
+    text = f"{link} {entry['subject']}: **{entry['verdict']}.** {details}"
+    return boxed(text, entry["verdict"], inherited=bool(entry.get("inherits")))
+
+
+def boxed(text: str, verdict: str, inherited: bool = False) -> str:
     """MyST for a block that the style sheet marks by its verdict."""
-    return f":::{{container}} verdict {verdict.split()[0]}-verdict\n{text}\n:::\n"
+    classes = f"verdict {verdict.replace(' ', '-')}-verdict" + " inherited" * inherited
+    return f":::{{container}} {classes}\n{text}\n:::\n"

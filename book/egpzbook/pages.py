@@ -4,10 +4,10 @@ import json
 from pathlib import Path
 from typing import Any
 
-from egpzbook.ledger import VERDICT, appendix, boxed, label
+from egpzbook.ledger import PAGE as LEDGER
+from egpzbook.ledger import appendix, boxed, label
 from egpzbook.showing import GLUE
-
-LEDGER = "book/appendices/ledger"
+from egpzbook.verdicts import VERDICT
 
 
 def prepare(app: Any, page: str, source: list[str]) -> None:

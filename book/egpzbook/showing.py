@@ -50,6 +50,18 @@ def equation(*sides: Any) -> None:
     publish({"text/latex": f"$\\displaystyle {' = '.join(map(latex, sides))}$"})
 
 
+def displayed(*equations: str) -> str:
+    r"""Markdown for LaTeX equations, one under another. Each may break with ``\\`` and ``&``."""
+    lines = [" ".join(equation.split()) for equation in equations]
+    if len(lines) == 1 and r"\\" not in lines[0]:
+        return f"$$\n{lines[0]}\n$$"
+    aligned = [
+        line if "&" in line else line.replace(" = ", " &= ", 1) for line in lines
+    ]
+    rows = " \\\\[1ex]\n".join(aligned)
+    return f"$$\n\\begin{{aligned}}\n{rows}\n\\end{{aligned}}\n$$"
+
+
 def as_text(value: Any, spec: str = ".4g") -> str:
     """A value for people. Trailing zeros stay, since they say how many digits are meant.
 

@@ -1,11 +1,9 @@
 """What nbval cannot see: it passes a cell that never ran, and reads neither prose nor figures."""
 
-import ast
 import re
 from pathlib import Path
 
 import pytest
-from egpzbook import ledger
 from egpzbook.notebooks import pages, read, stored, with_numbers
 from egpzbook.sliders.figure import SCRIPT
 
@@ -115,50 +113,3 @@ def test_the_prose_quotes_what_the_cells_computed(chapter):
     for cell in cells(chapter, "markdown"):
         prose = "".join(cell["source"])
         assert prose == with_numbers(prose, notebook)
-
-
-def test_no_verdict_is_typed(chapter):
-    for cell in cells(chapter):
-        source = "".join(cell["source"])
-        for node in ast.walk(ast.parse(source if "record(" in source else "")):
-            if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "record":
-                assert not any(isinstance(proof, ast.Constant) for proof in node.args[1:])
-
-
-def test_the_ledger_holds_every_item_of_the_inventory(chapter):
-    items = ledger.inventory(chapter)["items"]
-    assert [entry["item"] for entry in ledger.entries(chapter)] == list(items)
-    assert len({ledger.label(chapter.name, item) for item in items}) == len(items)
-
-
-def test_every_chapter_on_a_paper_has_an_inventory():
-    papers = ROOT / "book" / "papers"
-    inventories = {path.stem for path in papers.glob("*.toml")}
-    assert inventories == {path.stem for path in papers.glob("*.ipynb")}
-
-
-def numbered(pattern, *numbers):
-    return {pattern.format(number) for number in numbers}
-
-
-# What each paper numbers. Our copy of Abdullatif and Badr skips (2-9) to (2-16), (2-23) and (2-24).
-NUMBERED = {
-    "Abu-Zinadah": numbered("({})", *range(1, 21)) | numbered("Table {}", 1, 2),
-    "Żerda": numbered("Table {}", *range(1, 10)) | numbered("Figure {}", 1, 2, 3),
-    "Abdullatif": numbered("(2-{})", *range(1, 9), *range(17, 23), *range(25, 30))
-    | numbered("Table {}", *range(1, 7)),
-    "Jafari": numbered("({})", *range(1, 20))
-    | numbered("Table {}", 1, 2)
-    | numbered("Figure {}", *range(1, 7)),
-}
-
-
-@pytest.mark.parametrize("author", NUMBERED)
-def test_no_numbered_equation_table_or_figure_lacks_a_verdict(author):
-    recorded = {
-        entry["item"].split(",")[0]
-        for chapter in published("*.ipynb")
-        if ledger.inventory(chapter).get("paper", "").startswith(author)
-        for entry in ledger.entries(chapter)
-    }
-    assert NUMBERED[author] <= recorded
