@@ -8,6 +8,10 @@ from typing import Any
 from egpzbook.showing import GLUE
 
 Notebook = dict[str, Any]
+METADATA = {
+    "kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"},
+    "language_info": {"name": "python"},
+}
 
 # An author writes {glue}`name`. It becomes a span, which every notebook viewer shows as a number.
 QUOTED = re.compile(r'\{glue\}`(\w+)`|<span data-glue="(\w+)">[^<]*</span>')
@@ -36,6 +40,15 @@ def stored(notebook: Notebook, mime: str) -> list[Any]:
     return [
         output["data"][mime] for output in outputs if mime in output.get("data", ())
     ]
+
+
+def glued(root: Path, chapter: str, name: str) -> str:
+    """A number that a chapter has stored for quoting."""
+    for path in chapters(root):
+        for values in stored(read(path), GLUE) if path.stem == chapter else ():
+            if name in values:
+                return values[name]
+    raise LookupError(f"No chapter {chapter!r} glues a number called {name!r}.")
 
 
 def with_numbers(prose: str, notebook: Notebook) -> str:

@@ -6,21 +6,17 @@ from typing import Any
 from docutils import nodes
 from sphinx.util.docutils import SphinxRole
 
-from egpzbook.notebooks import chapters, read, stored
-from egpzbook.showing import GLUE
+from egpzbook.notebooks import glued
 
 
 class Quoted(SphinxRole):
     def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
         stem, _, name = self.text.partition(" ")
-        for chapter in chapters(Path(self.env.srcdir)):
-            if chapter.stem == stem:
-                self.env.note_dependency(str(chapter))
-                for values in stored(read(chapter), GLUE):
-                    if name in values:
-                        return [nodes.Text(values[name])], []
-        message = f"No chapter {stem!r} glues a number called {name!r}."
-        return [], [self.inliner.reporter.error(message, line=self.lineno)]
+        self.env.note_reread()  # The number may change while this page does not.
+        try:
+            return [nodes.Text(glued(Path(self.env.srcdir), stem, name))], []
+        except LookupError as error:
+            return [], [self.inliner.reporter.error(str(error), line=self.lineno)]
 
 
 def setup(app: Any) -> dict[str, bool]:

@@ -6,9 +6,7 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
-from egpzbook.notebooks import chapters, with_numbers
-
-KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+from egpzbook.notebooks import METADATA, chapters, with_numbers
 
 
 def refresh(notebook: nbformat.NotebookNode, path: Path) -> None:
@@ -20,7 +18,7 @@ def refresh(notebook: nbformat.NotebookNode, path: Path) -> None:
         coalesce_streams=True,
         resources={"metadata": {"path": path.parent}},
     ).execute()
-    notebook.metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
+    notebook.metadata = METADATA
     for cell in notebook.cells:
         cell.metadata.pop("execution", None)
         if cell.cell_type == "markdown":

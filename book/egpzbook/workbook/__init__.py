@@ -1,0 +1,1 @@
+"""The workbook: plain Jupyter notebooks for readers, generated from the book's sources."""
