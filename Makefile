@@ -6,7 +6,7 @@ READY := .venv/.installed
 export OMP_NUM_THREADS := 1
 export UV_PYTHON_DOWNLOADS := never
 
-.PHONY: bench test-wheel book pdf test test-browser lint lab refresh handouts marks clean
+.PHONY: bench test-wheel test-workbook book pdf test test-browser lint lab edit refresh handouts marks clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going --quiet
@@ -30,7 +30,11 @@ test-browser: book
 
 # Installs the wheel, and the last commit by its git URL, outside the checkout.
 test-wheel: $(READY)
-	$(BIN)/pytest tests/release
+	$(BIN)/pytest tests/release/test_install.py
+
+# Installs the zip file as its README says, and runs every notebook and experiment in it.
+test-workbook: book
+	$(BIN)/pytest -n 2 tests/release/test_workbook_zip.py
 
 # The peers have an environment of their own, so that they cannot move the book's pins.
 bench: $(READY)
@@ -43,7 +47,13 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# The reader's own copy of the workbook. A notebook that they have changed is left alone.
 lab: $(READY)
+	$(BIN)/python -m egpzbook.workbook.personal my-workbook
+	$(BIN)/jupyter lab --allow-root my-workbook/00-welcome.ipynb
+
+# The authors' sources.
+edit: $(READY)
 	$(BIN)/jupyter lab --allow-root book
 
 # Every chapter, or one: make refresh CHAPTER=book/papers/egpz-estimators.ipynb

@@ -3,7 +3,7 @@ author: The egpzkit contributors
 copyright: "2026"
 only_build_toc_files: true
 # Hidden folders, such as .venv and the tools' caches, hold Markdown files of their own.
-exclude_patterns: [".*", "**/.*", _build, build, book/coursework]
+exclude_patterns: [".*", "**/.*", _build, build, book/coursework, my-workbook]
 bibtex_bibfiles: [book/references.bib]
 
 # Pages are built from stored outputs, which `make test` proves current.
@@ -25,6 +25,7 @@ sphinx:
     - egpzbook.printing
     - egpzbook.quoting
     - egpzbook.sliders.page
+    - egpzbook.workbook.site
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
     - sphinx-mathjax-offline
@@ -35,7 +36,8 @@ sphinx:
     bibtex_default_style: plain
     html_static_path: [book/_static]
     html_css_files: [book.css, reference.css]
-    html_js_files: [fit-equations.js]
+    html_js_files: [download.js, fit-equations.js]
+    html_copy_source: false # Readers get the workbook instead.
     html_show_search_summary: false # A page opened from disk may not fetch another.
     nb_render_markdown_format: myst
     nb_merge_streams: true

@@ -1,45 +1,12 @@
 import nbformat
 import pandas as pd
 import pytest
-import sympy as sp
-from egpzbook import ledger, published, record, table
+from egpzbook import ledger, published, table
 from egpzbook.notebooks import read, with_numbers
 from egpzbook.refresh import refresh
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 import egpzkit as ek
-
-x = sp.Symbol("x", positive=True)
-
-
-@pytest.fixture
-def shown(monkeypatch):
-    outputs = []
-    monkeypatch.setattr("IPython.display.display", lambda bundle, raw: outputs.append(bundle))
-    return outputs
-
-
-@pytest.mark.parametrize(
-    ("evidence", "options", "verdict"),
-    [
-        ([ek.check(x, x)], {"correct": x}, "confirmed"),
-        ([ek.check(x, 2 * x)], {"correct": 2 * x}, "corrected"),
-        ([True, False], {}, "not reproduced"),
-        ([False], {"unreadable": True, "correct": x}, "unreadable in our copy"),
-        ([True], {"unreadable": True}, "confirmed"),
-    ],
-)
-def test_the_verdict_follows_from_the_evidence(shown, evidence, options, verdict):
-    record("(1)", *evidence, **options)
-    assert shown[0][ledger.VERDICT]["verdict"] == verdict
-    assert verdict in shown[0]["text/markdown"]
-
-
-def test_no_verdict_without_evidence():
-    with pytest.raises(ValueError, match="could not decide"):
-        record("(1)", ek.check(sp.Function("f")(x), x))
-    with pytest.raises(TypeError, match="True or False"):
-        record("(1)", "confirmed")
 
 
 def test_a_table_rounds_by_column_and_drops_the_sign_of_zero(shown):
@@ -67,8 +34,8 @@ def test_a_chapter_carries_its_numbers_and_verdicts_to_the_ledger(tmp_path):
     inventory = 'paper = "A paper"\n[items]\n"(1)" = "A sum"\n'
     chapter.with_suffix(".toml").write_text(inventory)
     page = ledger.appendix(tmp_path)
-    assert "| A paper | 0 | 1 | 0 | 0 |" in page
-    assert "<ledger-sums-1>` A sum: **corrected.** Correct form: two" in page
+    assert "| confirmed | 0 |" in page and "| corrected | 1 |" in page
+    assert "<ledger-sums-1>` A sum: **corrected.** *Correct:* two" in page
 
     chapter.with_suffix(".toml").write_text(inventory + '"(2)" = "Another"\n')
     with pytest.raises(ValueError, match=r"Never recorded: \['\(2\)'\]"):

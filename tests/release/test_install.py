@@ -1,7 +1,6 @@
 """The last commit installs into an empty environment, and works away from the checkout."""
 
 import json
-import shutil
 import subprocess
 import sys
 import zipfile
@@ -11,6 +10,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 UV = Path(sys.executable).with_name("uv")
+FIRST_RELEASE = "a7c6a36"
 
 
 def run(*command, cwd):
@@ -48,7 +48,7 @@ def test_the_wheel_holds_the_two_packages_and_no_coursework(wheel):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_the_command_the_data_and_a_downloaded_chapter_work(source, wheel, tmp_path):
+def test_the_command_the_data_and_a_chapter_of_the_first_release_work(source, wheel, tmp_path):
     python, command = tmp_path / "env/bin/python", tmp_path / "env/bin/egpzkit"
     install = UV, "pip", "install", "--quiet", "--compile-bytecode", "--python", python
     run(UV, "venv", "--quiet", "--python", sys.executable, "env", cwd=tmp_path)
@@ -64,6 +64,7 @@ def test_the_command_the_data_and_a_downloaded_chapter_work(source, wheel, tmp_p
 
     # One chapter has a live figure, and the other a published table and the Aarset data.
     chapter = "foundations/gompertz-family" if source == "git" else "papers/egpz-evidence"
-    shutil.copy(ROOT / f"book/{chapter}.ipynb", tmp_path / "chapter.ipynb")
+    released = run("git", "show", f"{FIRST_RELEASE}:book/{chapter}.ipynb", cwd=ROOT)
+    (tmp_path / "chapter.ipynb").write_text(released, "utf-8")
     run(*install, "nbclient", "ipykernel", cwd=tmp_path)
     run(python.with_name("jupyter-execute"), "chapter.ipynb", cwd=tmp_path)

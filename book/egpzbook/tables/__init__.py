@@ -26,5 +26,5 @@ def agrees(printed: Any, ours: Any, decimals: Any) -> Any:
     >>> [bool(agrees(printed, 3.144452, 4)) for printed in (3.1443, 3.1444, 3.1445)]
     [False, True, True]
     """
-    excess = (ours - printed) * np.sign(ours) * 10.0**decimals  # in last digits
+    excess = (ours - printed) * np.copysign(1, ours) * 10.0**decimals  # in last digits
     return (excess >= -0.5 - BINARY_SLACK) & (excess < 1 - BINARY_SLACK)

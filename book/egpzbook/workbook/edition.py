@@ -105,11 +105,3 @@ def _preparation(prose: Prose, lesson: list[Any]) -> list[Any]:
     ]
     repeated = new_code_cell("%%capture\n" + "\n\n".join(sources), metadata=code.FOLDED)
     return [new_markdown_cell(f"{title}\n\n{advice}"), repeated]
-
-
-def all_notebooks(outline: Outline) -> dict[str, NotebookNode]:
-    return {
-        path: notebook
-        for page in outline.pages
-        for path, notebook in notebooks(outline, page).items()
-    }
