@@ -62,6 +62,17 @@ def test_steps_are_displayed_only_if_each_holds(board, shown):
     assert len(shown) == 2
 
 
+def test_steps_beyond_proof_take_a_test_of_their_own(board, shown):
+    def near(first, second):
+        return abs((first - second).subs({sp.oo: 30, t: 1}).doit()) < 1e-12
+
+    chain = r"e^t = 1 + \sum_{i=1}^\infty \frac{t^i}{i!}"
+    board.steps(chain, test=near)
+    with pytest.raises(ValueError, match="is no step"):
+        board.steps(chain.replace("i!", "i^i"), test=near)
+    assert len(shown) == 1
+
+
 def test_a_claim_is_held_against_its_left_side_or_against_ours(board):
     assert board.claim(r"\frac{dS}{dt} = -\alpha S")
     assert not board.claim(r"\frac{dS}{dt} = \alpha S")

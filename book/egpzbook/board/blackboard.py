@@ -1,6 +1,6 @@
 """The notation of a chapter, and the derivations written in it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import sympy as sp
@@ -45,14 +45,19 @@ class Board:
             self.add({name: self.read(meaning)})
         _show(equations)
 
-    def steps(self, *chains: str) -> None:
-        """Display chains such as ``a = b = c``, once each side is proved equal to the next."""
+    def steps(
+        self, *chains: str, test: Callable[[sp.Expr, sp.Expr], Any] | None = None
+    ) -> None:
+        """Display chains such as ``a = b = c``, once each side is proved equal to the next.
+
+        Where no proof is in reach, as for an infinite series, ``test`` compares two sides.
+        """
         for chain in chains:
             written = sides(chain)
             if len(written) < 2:
                 raise ValueError(f"There is no step to check in {chain}")
             for before, after in zip(written, written[1:], strict=False):
-                found = _check(self.read(after), self.read(before))
+                found = (test or _check)(self.read(after), self.read(before))
                 if not found:
                     raise ValueError(f"From {before} to {after} is no step. {found}")
         _show(chains)
