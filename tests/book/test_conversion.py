@@ -74,7 +74,8 @@ def test_scaffolding_goes_and_a_figure_keeps_its_caption(convert):
         new_code_cell("draw()", metadata={"tags": ["hide-input"], "mystnb": figure}),
     ).cells[1:]
     imports = "from egpzbook import (\n    table,\n)"
-    assert [cell.source for cell in cells] == [imports, "draw()", "**Fig. 1.1.** A line."]
+    drawing = "# The code behind what follows\ndraw()"
+    assert [cell.source for cell in cells] == [imports, drawing, "**Fig. 1.1.** A line."]
     assert cells[1].metadata == {"jupyter": {"source_hidden": True}}
 
 

@@ -12,6 +12,7 @@ from egpzbook.verdicts import VERDICT
 from egpzbook.workbook.myst import ConversionError
 
 FOLDED = {"jupyter": {"source_hidden": True}}
+FOLDED_LABEL = "# The code behind what follows"  # all that shows of a folded cell
 FOLDING_TAGS = {"hide-input", "remove-input"}
 GLUE_IMPORT = re.compile(r"^ +glue,\n|\bglue, |, glue\b", re.MULTILINE)
 
@@ -27,7 +28,9 @@ def is_scaffolding(cell: Any) -> bool:
 def for_reader(cell: Any) -> Any:
     """A copy of a cell that is shown on the page."""
     shown = nbformat.v4.new_code_cell(_without_glue(cell.source))
-    shown.metadata = copy.deepcopy(FOLDED if tags(cell) & FOLDING_TAGS else {})
+    if tags(cell) & FOLDING_TAGS:
+        shown.metadata = copy.deepcopy(FOLDED)
+        shown.source = f"{FOLDED_LABEL}\n{shown.source}"
     shown.outputs = copy.deepcopy(cell.outputs)
     description = cell.metadata.get("mystnb", {}).get("image", {}).get("alt")
     for output in shown.outputs:

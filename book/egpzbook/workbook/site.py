@@ -1,5 +1,6 @@
 """The Sphinx extension that puts the workbook on the site, behind each download button."""
 
+import json
 import shutil
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,11 @@ def write_workbook(app: Any, env: Any) -> None:
     for path, content in contents.items():
         (folder / path).parent.mkdir(parents=True, exist_ok=True)
         (folder / path).write_bytes(content)
+    for page in outline.pages:  # for _static/download.js
+        call = (
+            f"saveNotebook(...{json.dumps([page.file, contents[page.file].decode()])});"
+        )
+        (folder / f"{page.file}.js").write_text(call, "utf-8")
     write_zip(outline.root, contents, folder.with_suffix(".zip"))
     app.workbook_pages = {page.name: page for page in outline.pages}
 
