@@ -1,21 +1,22 @@
 """Compare a printed formula with a derived one: a proof, a counterexample, or neither."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from random import Random
+from fractions import Fraction
 from typing import Any, Literal
 
 import sympy as sp
 
-from egpzkit.derivations.algebra import ratios
-from egpzkit.derivations.sums import evaluate
+from egpzkit.derivations.balls import Ball
+from egpzkit.derivations.formulas import as_formula, as_fraction, in_common_symbols, variables
+from egpzkit.derivations.points import allows
+from egpzkit.derivations.proofs import ratios, ratios_by_sympy
+from egpzkit.derivations.search import Difference, Search
 from egpzkit.errors import DataError
-from egpzkit.symbolic.special import with_regularized
 
-POINTS = 6
-ATTEMPTS = 24
-DIGITS = 40
-TOLERANCE = 1e-25
+SHOWN_DIGITS = 6
+FLOAT_DIGITS = 17
 
 
 @dataclass(frozen=True)
@@ -30,22 +31,30 @@ class Check:
         If equal, the printed formula is this multiple of the derived one.
     point, values
         If different, a point by name, and the printed and derived values there.
+    exact_point
+        The same point as SymPy fractions, under the formulas' own symbols, ready to typeset.
     """
 
     verdict: Literal["equal", "different", "undecided"]
     factor: sp.Expr = sp.S.One
     point: dict[str, float] | None = None
     values: tuple[complex, complex] | None = None
+    exact_point: dict[sp.Expr, sp.Rational] | None = None
 
     def __bool__(self) -> bool:
         return self.verdict == "equal"
 
     def __repr__(self) -> str:
         if self.values is not None and self.point is not None:
-            where = ", ".join(f"{name} = {value:g}" for name, value in self.point.items())
-            printed, derived = self.values
+            where = ", ".join(f"{name} = {_as_text(value)}" for name, value in self.point.items())
             at = f" at {where}" if where else ""
-            return f"Different: printed {printed:.6g}, derived {derived:.6g}{at}."
+            for digits in range(SHOWN_DIGITS, FLOAT_DIGITS + 1):
+                printed, derived = (f"{value:.{digits}g}" for value in self.values)
+                if printed != derived:
+                    return f"Different: printed {printed}, derived {derived}{at}."
+            return (
+                f"Different, by less than a float can show: both are near {self.values[0]:g}{at}."
+            )
         if not self:
             return "Undecided: neither a proof nor a point of difference was found."
         if self.factor == 1:
@@ -58,18 +67,41 @@ def check(
 ) -> Check:
     """Prove two formulas equal wherever both are real, or find a point where they differ.
 
+    A proof uses only the signs that follow from the symbols' assumptions. A difference is
+    reported only if it exceeds a bound on the error of both values. It is sought at ordinary
+    points, on both sides of each kink and root, and at scales from 1e-30 to 1e30, and is shown
+    at small fractions if it is plain there. The point is the same on every run.
+
     Parameters
     ----------
     printed, derived
         SymPy expressions, which may hold sums and products over indexed data. An equation
-        stands for its left side minus its right. Symbols match by name, and an assumption such
-        as ``positive=True`` on either side holds for both.
+        stands for its left side minus its right. Symbols are real and match by name, and an
+        assumption such as ``positive=True`` on either side holds for both. A float is the simple
+        fraction that it stands for: ``2/3`` is two thirds, and ``0.333`` is 333/1000.
     up_to_factor
         Allow a factor that cannot be zero and is free of the data, as between two forms of one
         estimating equation. Between formulas with no indexed data it must be a number.
     at
-        Values to use in the search for a difference, by name. The rest are drawn. A proof
+        Values to use in the search for a difference, by name. The rest are chosen. A proof
         does not use them.
+
+    Notes
+    -----
+    "Undecided" is evidence neither way. These are the limits.
+
+    - Roots, powers and logarithms take their principal values, so the product of two imaginary
+      roots counts as real. An identity that needs 0 < u < 1 may therefore be undecided, or
+      false, for a symbol that is merely positive. Write such a u as ``1 / (1 + s)`` or
+      ``exp(-s)``, with s positive.
+    - Nothing is claimed where a formula divides by zero, a series diverges, or a sum runs
+      backwards. A symbol that ends a sum is a positive integer unless it is declared otherwise.
+    - Sums are matched after a shift or a reversal of the index, and with end terms taken out.
+      Closed forms of sums and integrals are SymPy's, and are tried only on short formulas.
+    - An infinite series is evaluated only where its terms, sampled far into the tail, shrink
+      steadily and fast enough to bound the rest. If it converges as slowly as the sum of 1/k^2,
+      an error of a few per cent may go unrefuted. Integrals are compared at ordinary points only.
+    - Test data increase with their index, as order statistics do. A proof does not assume so.
 
     Examples
     --------
@@ -78,155 +110,92 @@ def check(
     Proved equal.
     >>> check(2 * x, sp.diff(x**3, x), at={"x": 2})
     Different: printed 4, derived 12 at x = 2.
+    >>> check(sp.sqrt(5 - x) * sp.sqrt(7 - x), sp.sqrt((5 - x) * (7 - x)))
+    Different: printed -1.73205, derived 1.73205 at x = 8.
+    >>> check(x**2, 2 * x).exact_point
+    {x: 1/2}
     """
-    printed, derived = _in_common_symbols(_as_formula(printed), _as_formula(derived))
-    given = {str(name): value for name, value in (at or {}).items()}
-    difference = _search(printed, derived, up_to_factor, given)
-    if difference is not None:
-        return difference
-    has_data = derived.has(sp.Indexed)
-    for ratio in ratios(printed, derived):
-        constant = not ratio.has(sp.Indexed) if has_data else ratio.is_number
-        if ratio == 1 or (up_to_factor and constant and ratio.is_nonzero):
+    as_written = sp.Tuple(as_formula(printed), as_formula(derived))
+    formulas = sp.Tuple(*in_common_symbols(*as_written))
+    search = Search(formulas, up_to_factor, _given_values(at or {}, formulas))
+
+    # Cheapest first. But a proof says nothing of formulas that are never real together.
+    if difference := search.nearby():
+        return _different(difference, as_written)
+    has_agreed = search.agreed
+    if has_agreed and (proof := _proof(ratios(formulas, up_to_factor), formulas)):
+        return proof
+    if difference := search.everywhere():
+        return _different(difference, as_written)
+    if not has_agreed and (proof := _proof(ratios(formulas, up_to_factor), formulas)):
+        return proof
+    # SymPy may give a closed form even to a series that converges nowhere.
+    if search.agreed or not any(s.has(sp.oo, -sp.oo) for s in formulas.atoms(sp.Sum)):
+        return _proof(ratios_by_sympy(formulas, up_to_factor), formulas)
+    return Check("undecided")
+
+
+def _given_values(at: Mapping[Any, float], formulas: sp.Tuple) -> dict[str, Fraction]:
+    known = variables(formulas)
+    given = {}
+    for key, value in at.items():
+        name = str(key)
+        variable = known.get(name.partition("[")[0])
+        if variable is None:
+            raise DataError(f"at gives {name}, which neither formula holds.")
+        try:
+            is_exact = isinstance(value, int | Fraction | sp.Rational)
+            given[name] = Fraction(str(value)) if is_exact else as_fraction(float(value))
+        except (TypeError, ValueError, OverflowError):
+            raise DataError(f"at gives {name} = {value!r}, which is not a finite number.") from None
+        if not allows(variable, given[name]):
+            raise DataError(f"at gives {name} = {value}, which the symbol's assumptions rule out.")
+    return given
+
+
+def _proof(candidates: Iterable[sp.Expr], formulas: sp.Tuple) -> Check:
+    has_data = formulas[1].has(sp.Indexed)
+    for ratio in candidates:
+        is_constant = not ratio.has(sp.Indexed) if has_data else ratio.is_number
+        if is_constant and ratio.is_nonzero:
             return Check("equal", factor=sp.simplify(ratio))
     return Check("undecided")
 
 
-def _as_formula(value: Any) -> sp.Expr:
-    if isinstance(value, sp.Equality):
-        value = value.lhs - value.rhs
-    if not isinstance(value, sp.Expr | int | float) or getattr(value, "is_Matrix", False):
-        raise DataError(f"check compares two SymPy expressions, and was given {value!r}.")
-    formula = with_regularized(sp.sympify(value)).replace(
-        lambda node: isinstance(node, sp.Derivative), lambda node: node.doit(deep=False)
+def _different(difference: Difference, as_written: sp.Tuple) -> Check:
+    def reading_order(name: str) -> tuple:
+        return "[" in name, name.partition("[")[0], _subscripts(name)
+
+    point = {name: difference.point[name] for name in sorted(difference.point, key=reading_order)}
+    printed, derived = map(_as_number, difference.values)
+    return Check(
+        "different",
+        point={name: int(v) if v.denominator == 1 else float(v) for name, v in point.items()},
+        values=(printed, derived),
+        exact_point={_own_symbol(name, as_written): sp.Rational(v) for name, v in point.items()},
     )
-    # A printed 0.9 means nine tenths, and not the nearest binary fraction.
-    return formula.xreplace({x: sp.Rational(str(x)) for x in formula.atoms(sp.Float)})
 
 
-def _in_common_symbols(printed: sp.Expr, derived: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    both = sp.Tuple(printed, derived)
-    ends = {end for loop in both.atoms(sp.Sum, sp.Product) for end in loop.limits[0][1:]}
-    whole = ends.union(*(datum.indices for datum in both.atoms(sp.Indexed)))
-    facts: dict[str, dict[str, bool]] = {}
-    for side in both:
-        for symbol in side.atoms(sp.Symbol, sp.IndexedBase):
-            known = facts.setdefault(str(symbol), {"real": True})
-            signs = ("positive", "negative", "nonnegative", "nonpositive")
-            known |= {sign: True for sign in signs if symbol.assumptions0.get(sign)}
-            if symbol.assumptions0.get("integer") or symbol in whole:
-                known["integer"] = True
-            if symbol in ends and not symbol.assumptions0.get("nonnegative"):
-                known["positive"] = True
-    for name, known in facts.items():
-        if (known.get("positive") and known.get("nonpositive")) or (
-            known.get("negative") and known.get("nonnegative")
-        ):
-            raise DataError(f"{name} has opposite signs in the two formulas. Rename one of them.")
-
-    def rename(node: sp.Basic, bound: dict[sp.Symbol, sp.Symbol]) -> sp.Basic:
-        if isinstance(node, sp.Indexed):
-            base = sp.IndexedBase(str(node.base), **facts[str(node.base)])
-            return base[tuple(rename(index, bound) for index in node.indices)]
-        if isinstance(node, sp.Sum | sp.Product):
-            bound = dict(bound)
-            for index, first, _ in reversed(node.limits):
-                sign = {"positive": True} if first.is_positive else {}
-                bound[index] = sp.Symbol(f"index {len(bound)}", integer=True, **sign)
-        if node.is_Symbol:
-            return bound[node] if node in bound else sp.Symbol(str(node), **facts[str(node)])
-        return node.func(*(rename(part, bound) for part in node.args)) if node.args else node
-
-    return rename(printed, {}), rename(derived, {})
+def _subscripts(name: str) -> list[int]:
+    return [int(index) for index in re.findall(r"-?\d+", name.partition("[")[2])]
 
 
-class _Point(dict[str, float]):
-    """Values that are drawn when first asked for, each within its symbol's assumptions."""
-
-    def __init__(self, symbols: Mapping[str, sp.Basic], given: Mapping[str, float], seed: int):
-        super().__init__(given)
-        self.symbols, self.seed = symbols, seed
-
-    def __missing__(self, name: str) -> float:
-        stem, _, place = name.partition("[")
-        symbol, random = self.symbols[stem], Random(f"{name} {self.seed}")
-        value: float
-        if symbol.is_integer:
-            # A sample size is at least any rank that is drawn beside it.
-            value = random.randint(3, 5) if stem[0] in "nm" else random.randint(1, 3)
-        elif place[:-1].isdigit():
-            # Data increase with their index, as order statistics must.
-            value = (30 * int(place[:-1]) + random.randint(1, 29)) / 100
-        else:
-            value = random.randint(11, 99 if self.seed % 2 else 249) / 100
-        either = not symbol.is_nonnegative and not symbol.is_integer and self.seed >= POINTS // 2
-        negative = symbol.is_nonpositive or (either and random.random() < 0.6)
-        self[name] = -value if negative else value
-        return self[name]
+def _own_symbol(name: str, as_written: sp.Tuple) -> sp.Expr:
+    """The symbol or datum of this name, of the class that the caller used for it."""
+    stem, _, place = name.partition("[")
+    if not place:
+        return (variables(as_written[1]) | variables(as_written[0]))[stem]
+    data = [d for side in as_written for d in sp.ordered(side.atoms(sp.Indexed))]
+    datum = next(d for d in data if str(d.base) == stem)
+    return datum.func(datum.base, *_subscripts(name))
 
 
-def _values(formulas: sp.Tuple, point: _Point, digits: int) -> list[sp.Expr] | None:
-    try:
-        values = [evaluate(formula, point, digits).evalf(digits) for formula in formulas]
-    except (ValueError, TypeError, ArithmeticError):
-        return None
-    numbers = all(part.is_Number for value in values for part in value.as_real_imag())
-    return values if numbers and all(value.is_finite for value in values) else None
+def _as_number(value: Ball) -> complex:
+    if not value.excludes_zero:
+        return 0.0
+    return float(value.centre.real) if value.is_real else complex(value.centre)
 
 
-def _differ(first: sp.Expr, second: sp.Expr) -> bool:
-    return bool(abs(first - second) > TOLERANCE * (abs(first) + abs(second)))
-
-
-def _search(
-    printed: sp.Expr, derived: sp.Expr, up_to_factor: bool, given: Mapping[str, float]
-) -> Check | None:
-    """A point of difference, or None if a proof is worth trying."""
-    formulas = sp.Tuple(printed, derived)
-    symbols = {str(symbol): symbol for symbol in formulas.atoms(sp.Symbol)}
-    symbols |= {str(base): base for base in formulas.atoms(sp.IndexedBase)}
-    unknown = {name.partition("[")[0] for name in given} - set(symbols)
-    if unknown:
-        raise DataError(f"at gives {', '.join(sorted(unknown))}, which neither formula holds.")
-    agreed, unreal = 0, None
-    for seed in range(ATTEMPTS):
-        point = _Point(symbols, given, seed)
-        if (values := _values(formulas, point, DIGITS)) is None:
-            continue
-        if not all(value.is_real for value in values):
-            if any(value.is_real for value in values):
-                unreal = unreal or _different(point, values)
-            continue
-        points = [point]
-        if up_to_factor:
-            # No factor serves if the ratio changes with the data while all else stays.
-            kept = {name: value for name, value in point.items() if "[" not in name}
-            others = kept if derived.has(sp.Indexed) else {}
-            points.append(_Point(symbols, others, seed + ATTEMPTS + 1))
-        if _gap_is_real(formulas, points):
-            return _different(point, values)
-        if (agreed := agreed + 1) == POINTS:
-            break
-    return None if agreed else unreal
-
-
-def _gap_is_real(formulas: sp.Tuple, points: list[_Point]) -> bool:
-    # A gap that rounding made changes when the precision is doubled. A true one stays.
-    gaps = []
-    for digits in (DIGITS, 2 * DIGITS):
-        rows = [_values(formulas, point, digits) for point in points]
-        if not all(row and all(value.is_real for value in row) for row in rows):
-            return False
-        (printed, derived), *other = filter(None, rows)
-        if other and printed != 0 and derived != 0:
-            printed, derived = printed * other[0][1], derived * other[0][0]
-        if not _differ(printed, derived):
-            return False
-        gaps.append(printed - derived)
-    return bool(abs(gaps[0] - gaps[1]) < 1e-6 * abs(gaps[1]))
-
-
-def _different(point: _Point, values: list[sp.Expr]) -> Check:
-    printed, derived = (float(value) if value.is_real else complex(value) for value in values)
-    ordered = sorted(point.items(), key=lambda item: ("[" in item[0], item[0]))
-    return Check("different", point=dict(ordered), values=(printed, derived))
+def _as_text(value: float) -> str:
+    decimal = f"{value:g}"
+    return decimal if float(decimal) == value else str(as_fraction(value))

@@ -1,8 +1,13 @@
+import os
+import subprocess
+import sys
+
 import pytest
 import sympy as sp
 from sympy import exp, log
 
 import egpzkit as ek
+from egpzkit.derivations.sums import OrderStatistic
 
 a, b, c, x = sp.symbols("a b c x", positive=True)
 i, k, n = sp.symbols("i k n", integer=True, positive=True)
@@ -48,6 +53,32 @@ EQUAL = {
     "equation": (sp.Eq(n / a, total(t[i])), n / a - total(t[i])),
     "zero": ((x + 1) ** 2 - x**2 - 2 * x - 1, 0),
     "trigonometry": (sp.sin(x) ** 2, 1 - sp.cos(x) ** 2),
+    "thirds": (2 / 3 * x, 2 * x / 3),
+    "float exponent": (x ** (1 / 3), sp.cbrt(x)),
+    "float arithmetic": ((1 / 3 + 1 / 7) * x, 10 * x / 21),
+    "tiny fraction": (1e-7 / 3 * x, x / 30_000_000),
+    "long decimal": (0.5772156649 * x, 5772156649 * x / 10**10),
+    "root of a cdf": (sp.sqrt(G * (5 - y)), sp.sqrt(G) * sp.sqrt(5 - y)),
+    "power of a power of a cdf": ((G**c) ** (1 / c), G),
+    "power of a survival function": (((1 - G**c) ** a) ** b, (1 - G**c) ** (a * b)),
+    "power of minus a log": (((-log(G)) ** a) ** (1 / a), -log(G)),
+    "modulus of a cdf": (sp.Abs(G - 1) + sp.Abs(G), 1),
+    "logit": (log(x / (1 - x)), log(x) - log(1 - x)),
+    "logs of unknown signs": (log((5 - y) * (7 - y)), log(5 - y) + log(7 - y)),
+    "log of a product of unknown signs": (log(product(1 - t[i])), total(log(1 - t[i]))),
+    "rank within its range": (total(sp.Abs(n + 1 - i) * t[i]), total((n + 1 - i) * t[i])),
+    "whole power": ((y**2 - 1) ** k, (y - 1) ** k * (y + 1) ** k),
+    "alternating sign": ((1 - y) ** k, (-1) ** k * (y - 1) ** k),
+    "square of a root": ((1 + sp.sqrt(y)) ** 2, 1 + 2 * sp.sqrt(y) + y),
+    "max and min": (sp.Max(x, 700) + sp.Min(x, 700), x + 700),
+    "settled branch": (sp.Piecewise((x, G < 1), (0, True)), x),
+    "gamma recurrence": (sp.gamma(1 + 1 / a), sp.gamma(1 / a) / a),
+    "Pascal": (sp.binomial(n + 1, k), sp.binomial(n, k) + sp.binomial(n, k - 1)),
+    "integral": (sp.Integral(x * exp(-a * x), (x, 0, sp.oo)), 1 / a**2),
+    "integral of a multiple": (
+        sp.Integral(a * x**x + 1, (x, 0, b)),
+        a * sp.Integral(c**c, (c, 0, b)) + b,
+    ),
     "derivative": (sp.Derivative(total(exp(a * t[i])), a), total(t[i] * exp(a * t[i]))),
 }
 DIFFERENT = {
@@ -60,6 +91,24 @@ DIFFERENT = {
     "never real": (log(-x), log(x)),
     "never real, with a plain symbol": (log(-exp(y)), y),
     "numbers": (1, 2),
+    "not a third": (0.333 * x, x / 3),
+    "nearly a third": (0.333333333333 * x, x / 3),
+    "merged roots": (sp.sqrt(5 - y) * sp.sqrt(7 - y), sp.sqrt((5 - y) * (7 - y))),
+    "merged powers": ((5 - x) ** a * (7 - x) ** a, ((5 - x) * (7 - x)) ** a),
+    "root of a reciprocal": (sp.sqrt(1 / (50 - x)) * sp.sqrt(50 - x), 1),
+    "far kink": (x + sp.Max(x - 1000, 0), x),
+    "far step": (sp.floor(x / 10**40), 0),
+    "near kink": (sp.Max(x, 1e-9), x),
+    "two kinks": (sp.sqrt((x - 1000) ** 2) + x + sp.Abs(x - 2000), 3000 - x),
+    "log of a square": (exp(log((1000 - x) ** 2) / 2), 1000 - x),
+    "narrow window": (sp.Abs((x - 700.001) * (x - 700.002)), (x - 700.001) * (x - 700.002)),
+    "window between curves": (sp.Max(0, sp.Min(log(x) - 7, 7.001 - log(x))), 0),
+    "on the kink": (sp.Piecewise((1, x < 700), (2, True)), sp.Piecewise((1, x <= 700), (2, True))),
+    "kink in the data": (total(sp.Min(t[i], 700)), total(t[i])),
+    "kink in a count": (sp.Min(n, 40), n),
+    "negative data": (total(sp.Abs(sp.IndexedBase("z")[i])), total(sp.IndexedBase("z")[i])),
+    "negative binomial": (sp.binomial(2 - n, k), sp.binomial(2 - n, 2 - n - k)),
+    "wrong integral": (sp.Integral(x * exp(-a * x), (x, 0, sp.oo)), 1 / a),
 }
 
 
@@ -87,12 +136,9 @@ def test_the_reported_point_gives_the_reported_values():
 @pytest.mark.parametrize(
     "pair",
     [
-        (x + sp.Max(x - 1000, 0), x),
-        (sp.sqrt((x - 1000) ** 2) + x + sp.Abs(x - 2000), 3000 - x),
-        (exp(log((1000 - x) ** 2) / 2), 1000 - x),
         (x + exp(-1000 - x), x),
         (sp.Function("f")(x), sp.Function("g")(x)),
-        (sp.Sum(x**i / i**i, (i, 1, sp.oo)), x),
+        (sp.zoo * x, sp.zoo * x),
         (sp.Sum((1 + x) ** i, (i, 0, sp.oo)), -1 / x),
     ],
 )
@@ -102,9 +148,49 @@ def test_agreement_at_every_point_tried_is_no_proof(pair):
     assert result.verdict == "undecided"
 
 
-def test_rounding_is_not_reported_as_a_difference():
-    small = exp(-70 - x)
+@pytest.mark.parametrize("depth", [70, 115, 300, 5000])
+def test_rounding_is_not_reported_as_a_difference(depth):
+    small = exp(-depth - x)
     assert ek.check((1 + small) ** 2 - 1, small * (2 + small))
+    # No proof of this one comes before the search at every scale.
+    assert ek.check(sp.acosh(sp.cosh(small)) / small, 1).verdict != "different"
+    assert ek.check(log(1 + small), 2 * sp.atanh(small / (2 + small))).verdict != "different"
+
+
+def test_the_point_is_simple_and_in_the_callers_symbols():
+    result = ek.check(a * b * x, a + b + x)
+    assert result.exact_point == {a: sp.Rational(1, 2), b: 2, x: 1}
+    assert (result.point, result.values) == ({"a": 0.5, "b": 2, "x": 1}, (1, 3.5))
+    result = ek.check(total(OrderStatistic(t, i)), 0)
+    assert list(map(sp.latex, result.exact_point)) == ["n", "{t}_{(1)}", "{t}_{(2)}"]
+
+
+def test_the_point_shows_the_difference_plainly():
+    # At a = 1/2, b = 2, x = 1 both are within 2e-7 of 1.
+    printed, derived = ek.check(1 - (1 - G) ** 5, 1 - (1 - G) ** 6).values
+    assert abs(printed - derived) > 0.01
+    assert "1.000000001, derived 1" in repr(ek.check(1.000000001, 1))
+
+
+def test_the_point_does_not_depend_on_the_process():
+    program = (
+        "import sympy as sp, egpzkit as ek; a, b, y = sp.symbols('a b y');"
+        "print(ek.check(sp.Max(a, 70) + sp.Max(b + y, -90), 70 + b + y))"
+    )
+    outputs = {
+        subprocess.check_output(
+            [sys.executable, "-c", program], env=os.environ | {"PYTHONHASHSEED": seed}, text=True
+        )
+        for seed in "12"
+    }
+    assert len(outputs) == 1 and outputs.pop().startswith("Different")
+
+
+def test_no_point_breaks_an_assumption():
+    even = sp.Symbol("m", even=True)
+    assert ek.check(sp.Mod(3 * even**2 + even, 2), 0).verdict != "different"
+    assert ek.check(even, 2).point["m"] % 2 == 0
+    assert ek.check(sp.Symbol("w", negative=True), 1).point["w"] < 0
 
 
 @pytest.mark.parametrize("factor", [sp.Integer(-2), a * b, 1 / (n + 1)])
@@ -134,5 +220,9 @@ def test_unusable_input_is_named():
         ek.check("x + 1", x)
     with pytest.raises(ek.DataError, match="neither formula"):
         ek.check(x, x, at={"z": 1})
+    with pytest.raises(ek.DataError, match="rule out"):
+        ek.check(x, 1, at={x: -1})
+    with pytest.raises(ek.DataError, match="not a finite number"):
+        ek.check(x, 1, at={x: float("nan")})
     with pytest.raises(ek.DataError, match="opposite signs"):
         ek.check(x, sp.Symbol("x", negative=True))
