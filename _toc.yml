@@ -16,6 +16,7 @@ parts:
       - file: book/papers/egpz-estimators
       - file: book/papers/egpz-evidence
       - file: book/papers/weibull-gamma-gompertz
+      - file: book/papers/weibull-gamma-gompertz-study
       - file: book/papers/shifted-gompertz
       - file: book/papers/beta-gompertz-properties
       - file: book/papers/beta-gompertz-inference
