@@ -5,11 +5,46 @@ from difflib import get_close_matches
 
 
 class DataError(ValueError):
-    """The input cannot be used as it is. The message names the cause and the remedy."""
+    """The input cannot be used as it is. The message names the cause and the remedy.
+
+    Attributes
+    ----------
+    reason
+        A short fixed word for programs, such as ``"negative"``; by default ``"bad-input"``.
+    column, row
+        The argument at fault and the position in it, from 0, or None.
+    others, problem
+        How many more rows have the same fault, and the message without its mention of the place.
+    """
+
+    def __init__(
+        self,
+        *args: object,
+        reason: str = "bad-input",
+        column: str | None = None,
+        row: int | None = None,
+        others: int = 0,
+        problem: str | None = None,
+    ) -> None:
+        super().__init__(*args)
+        self.reason, self.column, self.row, self.others = reason, column, row, others
+        self.problem = str(self) if problem is None else problem
 
 
 class NoEstimateError(RuntimeError):
-    """No regular optimum exists, or the solver could not verify one. The message says which."""
+    """No regular optimum exists, or the solver could not verify one. The message says which.
+
+    Attributes
+    ----------
+    reason
+        The same for programs: ``"unbounded"``, ``"degenerate-path"``, ``"not-identifiable"``,
+        ``"no-failures"``, ``"no-survivors"``, ``"no-solution"``, ``"no-resamples"`` or
+        ``"unverified"``.
+    """
+
+    def __init__(self, *args: object, reason: str = "unverified") -> None:
+        super().__init__(*args)
+        self.reason = reason
 
 
 class TooFewValuesError(DataError, NoEstimateError):

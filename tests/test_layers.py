@@ -15,8 +15,8 @@ from egpzkit.families.family import BUILT_IN
 # Each part may import only those after it.
 LAYERS = [
     *("__main__", "cli", "report", "plots", "reader", "simulation", "inference", "fitting"),
-    *("derivations", "estimators", "families", "datasets", "data", "symbolic", "numerics"),
-    *("names", "errors"),
+    *("derivations", "estimators", "datasets", "censoring", "data", "observation", "families"),
+    *("symbolic", "inputs", "numerics", "names", "errors"),
 ]
 ROOT = Path(ek.__file__).parent
 

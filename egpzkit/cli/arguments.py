@@ -10,7 +10,7 @@ import egpzkit as ek
 from egpzkit.errors import DataError, unknown_name
 
 if TYPE_CHECKING:
-    from egpzkit.data.sample import Sample
+    from egpzkit.observation.sample import Sample
 
 COLUMNS = {
     "time": "age at failure, or when last seen running; 'all' for a plain list of numbers",

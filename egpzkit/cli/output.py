@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from egpzkit.data.sample import Sample
+    from egpzkit.observation.sample import Sample
 
 
 def print_json(result: Any) -> None:

@@ -1,1 +1,1 @@
-"""Lifetimes as they were observed."""
+"""The former home of `Sample`."""

@@ -8,24 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy as sp
 
-from egpzkit.data.sample import Sample, as_sample
 from egpzkit.derivations.sums import OrderStatistic, evaluate, latex, readable_sum
 from egpzkit.errors import DataError, unknown_name
 from egpzkit.estimators.options import POSITION_OFFSETS
 from egpzkit.families.catalogue import family as find_family
 from egpzkit.families.family import Family
 from egpzkit.numerics import Array
+from egpzkit.observation.kinds import EXACT, Kind
+from egpzkit.observation.kinds import KINDS as ROW_KINDS
+from egpzkit.observation.sample import Sample, as_sample, occupied, whole_counts
 
 CRITERIA = ("ml", "ls", "wls", "pc", "mps")
-# For each kind of row in a likelihood: how many there are, their counts, and their ages.
-NOTATION = {
-    "exact": ("n", "c", "t"),
-    "right": ("n_R", "c^R", "r"),
-    "left": ("n_L", "c^L", "l"),
-    "interval": ("n_I", "c^I", "u", "v"),
-    "entry": ("n_E", "c^E", "s"),
-}
-KINDS = {"ml": (*NOTATION, "counts"), "mps": ("exact", "ties")}
+KINDS = {"ml": (*(kind.name for kind in ROW_KINDS), "counts"), "mps": ("exact", "ties")}
 
 
 class Term(NamedTuple):
@@ -117,6 +111,8 @@ class Derivation:
                 f"These equations have no term for {' or '.join(sorted(lacking))} in the data. "
                 "Pass the sample to derive, as sample=..., to get equations that do."
             )
+        if "counts" not in self.kinds:
+            whole_counts(sample, "A sum without counts", "Pass the sample to derive, as sample=...")
         values: dict[str, float] = {}
         for kind, (counts, *ages) in _rows(sample).items():
             if "counts" not in self.kinds:
@@ -126,7 +122,7 @@ class Derivation:
                 ages, counts = [distinct], repeats.astype(float)
             elif self.method != "ml":
                 ages = [np.sort(ages[0])]
-            size, *columns = (self._notation[name] for name in NOTATION[kind])
+            size, *columns = (self._notation[name] for name in _names(kind))
             values[str(size)] = len(ages[0])
             for base, column in zip(columns, (counts, *ages), strict=False):
                 values |= {f"{base}[{row}]": x for row, x in enumerate(column.tolist(), 1)}
@@ -157,8 +153,8 @@ def derive(
 
     The lifetimes are ``t[i]`` for i = 1, ..., n, and once sorted ``t[k]``. A likelihood may also
     hold ages ``r[i]`` of units still running, ``l[i]`` before which units failed, intervals
-    ``(u[i], v[i]]``, entry ages ``s[i]`` and counts ``c[i]``. A letter that the family uses for a
-    parameter gains a prime.
+    ``(u[i], v[i]]``, entry ages ``s[i]``, cutoffs ``z[i]``, windows ``(x[i], y[i]]`` for units with
+    both, and counts ``c[i]``. A letter that the family uses for a parameter gains a prime.
 
     Parameters
     ----------
@@ -168,8 +164,8 @@ def derive(
         As in ``fit``. The function ``weights(k, n)`` is called with SymPy symbols.
     kinds
         What the data hold. For ``ml``, any of ``"exact"`` (the default), ``"right"``, ``"left"``,
-        ``"interval"``, ``"entry"`` and ``"counts"``. For ``mps``, ``"ties"`` makes ``t[k]`` the
-        distinct lifetimes, each seen ``c[k]`` times.
+        ``"interval"``, ``"entry"``, ``"cutoff"``, ``"window"`` and ``"counts"``. For ``mps``,
+        ``"ties"`` makes ``t[k]`` the distinct lifetimes, each seen ``c[k]`` times.
     sample
         Data from which to read the kinds.
 
@@ -193,7 +189,7 @@ def derive(
         raise unknown_name(f"kind of data for {method!r}:", kind, KINDS.get(method, ["exact"]))
     if sample is not None:
         present |= _kinds_of(as_sample(sample), method)
-    if not present & {"right", "left", "interval"}:
+    if not any(kind.name in present for kind in ROW_KINDS if kind.sign > 0):
         present.add("exact")
 
     notation = _notation(law)
@@ -210,8 +206,8 @@ def derive(
 
 def _notation(law: Family) -> dict[str, Any]:
     taken = {parameter.name for parameter in law.parameters}
-    whole = ["i", "k", *(names[0] for names in NOTATION.values())]
-    data = [name for names in NOTATION.values() for name in names[1:]]
+    whole = ["i", "k", *(kind.size for kind in ROW_KINDS)]
+    data = [name for kind in ROW_KINDS for name in (kind.count, *kind.letters)]
     free = {name: name + "'" * (name in taken) for name in (*whole, *data)}
     return {name: sp.Symbol(free[name], integer=True, positive=True) for name in whole} | {
         name: sp.IndexedBase(free[name], positive=True) for name in data
@@ -220,14 +216,13 @@ def _notation(law: Family) -> dict[str, Any]:
 
 def _likelihood(law: Family, notation: Mapping[str, Any], kinds: set[str]) -> list[Term]:
     i, terms = notation["i"], []
-    logs = {"exact": law.logpdf, "right": law.logsf, "left": law.logcdf, "entry": -law.logsf}
-    for kind in (kind for kind in NOTATION if kind in kinds):
-        size, count, *ages = (notation[name] for name in NOTATION[kind])
-        if kind == "interval":
+    for kind in (kind for kind in ROW_KINDS if kind.name in kinds):
+        size, count, *ages = (notation[name] for name in _names(kind))
+        if kind.term == "between":
             lower, upper = (law.cdf.subs(law.time, age[i]) for age in ages)
-            log = sp.log(upper - lower)
+            log = kind.sign * sp.log(upper - lower)
         else:
-            log = logs[kind].subs(law.time, ages[0][i])
+            log = kind.sign * getattr(law, kind.term).subs(law.time, ages[0][i])
         terms.append(Term(log, (i, 1, size), -count[i] if "counts" in kinds else -sp.S.One))
     return terms
 
@@ -267,28 +262,24 @@ def _spacings(law: Family, notation: Mapping[str, Any], ties: bool) -> list[Term
     return [*terms, Term(-at(law.logpdf, k), (k, 1, n), notation["c"][k] - 1)] if ties else terms
 
 
-def _rows(sample: Sample) -> dict[str, list[Array]]:
+def _names(kind: Kind) -> tuple[str, ...]:
+    return kind.size, kind.count, *kind.letters
+
+
+def _rows(sample: Sample) -> dict[Kind, list[Array]]:
     """For each kind of row, its counts and then its ages."""
-    grouped = sample.event & ~sample.exact
-    kinds: dict[str, tuple[Any, ...]] = {
-        "exact": (sample.exact, sample.left),
-        "right": (~sample.event & (sample.left > 0), sample.left),
-        "left": (grouped & (sample.left == 0), sample.right),
-        "interval": (grouped & (sample.left > 0), sample.left, sample.right),
-        "entry": (sample.entry > 0, sample.entry),
-    }
-    return {
-        kind: [column[rows & (sample.count > 0)] for column in (sample.count, *ages)]
-        for kind, (rows, *ages) in kinds.items()
-    }
+    ages, count = occupied(sample)
+    columns = {kind: [count, *(getattr(ages, name) for name in kind.at)] for kind in ROW_KINDS}
+    return {kind: [column[kind.holds(ages)] for column in columns[kind]] for kind in ROW_KINDS}
 
 
 def _kinds_of(sample: Sample, method: str) -> set[str]:
     rows = _rows(sample)
     if method == "ml":
-        counted = {"counts"} if (sample.count > 1).any() else set()
-        return {kind for kind, (counts, *_) in rows.items() if len(counts)} | counted
+        counted = {"counts"} if (occupied(sample)[1] != 1).any() else set()
+        return {kind.name for kind, (counts, *_) in rows.items() if len(counts)} | counted
     if not sample.is_complete:
         raise DataError(f"Method {method!r} needs complete data. Use method 'ml'.")
-    tied = method == "mps" and len(np.unique(rows["exact"][1])) < sample.n
+    whole_counts(sample, f"Method {method!r}", "Use method 'ml', which takes it as a weight.")
+    tied = method == "mps" and len(np.unique(rows[EXACT][1])) < sample.n
     return {"exact", "ties"} if tied else {"exact"}

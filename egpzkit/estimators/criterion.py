@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from egpzkit.data.batch import Batch
 from egpzkit.families.kernel import Form, Kernel
 from egpzkit.numerics import Array, Index, Mask
 from egpzkit.numerics.primitives import log1mexp
+from egpzkit.observation.batch import Batch
 
 BLOCK = 12_000  # numbers in one working array, so that a formula's temporaries stay in cache
+NO_SURVIVORS = -60.0  # a log probability of survival that is lost in any sum
 
 # Freeing one large array teaches glibc to keep such memory, and not to return it after each block.
 np.empty(1 << 21)
@@ -99,10 +100,15 @@ def composed_total(jet: Sequence[Array], value: Array, first: Array, second: Arr
     return sums
 
 
-def log_probability_between(start: Sequence[Array], end: Sequence[Array], weights: Array) -> Array:
+def log_probability_between(
+    start: Sequence[Array], end: Sequence[Array], weights: Array | None
+) -> Array:
     """The weighted sum of log(S(start) - S(end)), from the jets of log S at both ends."""
     drop = [late - early for early, late in zip(start, end, strict=True)]
-    drop[0] = np.where(weights > 0, drop[0], -1.0)
+    weights = np.ones_like(drop[0]) if weights is None else weights
+    # An end that nothing outlives has no effect, however large its derivatives have become.
+    if (idle := (drop[0] < NO_SURVIVORS) | (weights == 0)).any():
+        drop = [np.where(idle, -np.inf, drop[0]), *(np.where(idle, 0, e) for e in drop[1:])]
     slope = -1 / np.expm1(-drop[0])
     first = weights * slope
     return total(start, weights) + composed_total(

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from egpzkit.data.batch import Batch
 from egpzkit.estimators.criterion import Criterion, Jets, composed_total, total
 from egpzkit.estimators.options import Options
 from egpzkit.numerics import Array, Index
+from egpzkit.observation.batch import Batch
 
 
 class LeastSquares(Criterion):

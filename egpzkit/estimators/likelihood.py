@@ -1,89 +1,98 @@
-"""Minus the log-likelihood, for any mix of exact, censored, grouped and late-entry data."""
+"""Minus the log-likelihood: a term for each kind of row in the batch."""
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from egpzkit.data.batch import Batch
-from egpzkit.estimators.criterion import BLOCK, Criterion, Jets, log_probability_between, log_reach
-from egpzkit.families.kernel import Form
-from egpzkit.numerics import Array, Index, Mask
+from egpzkit.estimators.criterion import (
+    BLOCK,
+    Criterion,
+    Jets,
+    log_probability_between,
+    log_reach,
+    total,
+)
+from egpzkit.numerics import Array, Index
+from egpzkit.observation.batch import Batch
+from egpzkit.observation.kinds import EXACT, KINDS, Kind
+
+# The value of each form once every unit has failed.
+_AT_THE_END = {"logcdf": 0.0, "logsf": -np.inf}
 
 
 class Term(NamedTuple):
-    """The weighted sum of a form at some times; with ``ends``, of the probabilities up to them."""
+    """A kind of row, with its ages and their weights. No weights means that all are 1."""
 
-    form: Form
-    times: Array
+    kind: Kind
+    ages: list[Array]
     weights: Array | None = None
-    ends: Array | None = None
 
 
 class Likelihood(Criterion):
     def __init__(self, batch: Batch) -> None:
         super().__init__(batch)
-        self._reach = log_reach(batch.counts.sum())
+        self._reach = log_reach(batch.units)
         self.anchor_pairs = [(1, 4)] if batch.right is None else [(1, 4), (0, 2), (2, 4)]
         if batch.right is None:
             self.densities[:], self.density_at_end[:] = batch.left.shape[1], True
             return
-        exact = batch.left == batch.right
-        self.densities = exact @ batch.counts
-        latest = batch.left == batch.left.max(axis=1, keepdims=True)
-        self.density_at_end = (exact & latest).any(axis=1)
+        exact = EXACT.holds(batch.ages)
+        self.densities = np.einsum("ij,ij->i", exact, batch.counts)
+        self.density_at_end = (exact & (batch.left == batch.latest_alive[:, None])).any(axis=1)
 
     @cached_property
     def terms(self) -> list[Term]:
-        return _terms(self.batch)
+        if self.batch.right is None:
+            return [Term(EXACT, [self.batch.left])]
+        return [term for kind in KINDS if (term := _term(kind, self.batch))]
 
     def reach(self, best: Array) -> Array:
         return np.full_like(best, self._reach)
 
     def _sums(self, jets: Jets, rows: Index) -> Array:
         sums = []
-        for form, times, weights, ends in self.terms:
-            for first in range(0, times.shape[1], BLOCK):
+        for kind, ages, weights in self.terms:
+            for first in range(0, ages[0].shape[1], BLOCK):
                 part = rows, slice(first, first + BLOCK)
-                if ends is None or weights is None:
-                    sums.append(
-                        jets.totals(form, times[part], None if weights is None else weights[part])
-                    )
-                else:
-                    both = jets(form, times[part]), jets(form, ends[part])
-                    sums.append(log_probability_between(*both, weights[part]))
+                at = [column[part] for column in ages]
+                block = Term(kind, at, None if weights is None else weights[part])
+                sums.append(kind.sign * _sum(block, jets, self.batch.last[rows, None]))
         return -np.sum(sums, axis=0)
 
 
-def _terms(batch: Batch) -> list[Term]:
-    left, right = batch.left, batch.right
-    if right is None:
-        return [Term("logpdf", left)]
+def _sum(term: Term, jets: Jets, last: Array) -> Array:
+    kind, ages, weights = term
+    if kind.term == "between":
+        start, end = jets("logsf", ages[0]), _upper_end(jets, "logsf", ages[1], last)
+        return log_probability_between(start, end, weights)
+    if kind.term == "logcdf":
+        return total(_upper_end(jets, "logcdf", ages[0], last), weights)
+    return jets.totals(kind.term, ages[0], weights)
 
-    def term(
-        form: Form, where: Mask, times: Array, ends: Array | None = None, sign: int = 1
-    ) -> Term:
-        """The columns that any row needs; a row that does not has weight 0 at a harmless time."""
-        used = np.flatnonzero(where.any(axis=0))
-        needed = where[:, used]
 
-        def picked(values: Array) -> Array:
-            if needed.all():
-                return values[:, used]
-            own = np.take_along_axis(values, where.argmax(axis=1)[:, None], axis=1)
-            harmless = np.where(needed.any(axis=1, keepdims=True), own, batch.last[:, None])
-            return np.where(needed, values[:, used], harmless)
+def _upper_end(jets: Jets, form: Literal["logcdf", "logsf"], t: Array, last: Array) -> list[Array]:
+    """The form at an upper end. Far past the data, a formula may overflow near its limit."""
+    jet = jets(form, t)
+    spent = (jet[0] == _AT_THE_END[form]) | (np.isnan(jet[0]) & (t > last))
+    if not spent.any():
+        return jet
+    return [np.where(spent, _AT_THE_END[form], jet[0]), *(np.where(spent, 0, e) for e in jet[1:])]
 
-        weights = sign * batch.counts[used] * needed
-        return Term(form, picked(times), weights, None if ends is None else picked(ends))
 
-    within = (left < right) & (right < np.inf)
-    terms = [
-        term("logpdf", left == right, left),
-        term("logsf", (right == np.inf) & (left > 0), left),
-        term("logcdf", within & (left == 0), right),
-        term("logsf", within & (left > 0), left, right),
-    ]
-    if batch.entry is not None:
-        terms.append(term("logsf", batch.entry > 0, batch.entry, sign=-1))
-    return terms
+def _term(kind: Kind, batch: Batch) -> Term | None:
+    """The columns in which any sample has this kind of row. Elsewhere in them the weight is 0."""
+    holds = kind.holds(batch.ages)
+    if not np.any(holds):
+        return None
+    used = np.flatnonzero(holds.any(axis=0))
+    needed, ages = holds[:, used], [getattr(batch.ages, name) for name in kind.at]
+    if needed.all():
+        weights = None if batch.count is None else batch.count[:, used]
+        return Term(kind, [column[:, used] for column in ages], weights)
+
+    # A weight of 0 does not hide a NaN, so it goes with an age at which the formulas work.
+    own, has_own = holds.argmax(axis=1)[:, None], needed.any(axis=1, keepdims=True)
+    harmless = [np.where(has_own, np.take_along_axis(a, own, 1), batch.last[:, None]) for a in ages]
+    picked = [np.where(needed, a[:, used], spare) for a, spare in zip(ages, harmless, strict=True)]
+    return Term(kind, picked, batch.counts[:, used] * needed)

@@ -5,7 +5,7 @@ from scipy.optimize.elementwise import find_root
 
 from egpzkit.errors import DataError
 from egpzkit.estimators.options import Options
-from egpzkit.estimators.outcome import BOUNDARY, INTERIOR, Outcome
+from egpzkit.estimators.outcome import BOUNDARY, INTERIOR, Outcome, Remark
 from egpzkit.families.catalogue import GOMPERTZ, WEIBULL
 from egpzkit.families.family import Family
 from egpzkit.numerics import Array
@@ -15,17 +15,20 @@ QUARTILES = np.array([0.25, 0.75])
 _FLAT = 1e-8  # stands for a Gompertz shape of 0, at which the slope below is 0/0
 _SHAPES_TRIED = 12
 
-IDENTICAL = (
+IDENTICAL = Remark(
+    "not-identifiable",
     "All the lifetimes are identical, so no curve through them has a slope. Record them more "
-    "finely, or fix the shape with fixed=."
+    "finely, or fix the shape with fixed=.",
 )
-TIED_QUARTILES = (
+TIED_QUARTILES = Remark(
+    "not-identifiable",
     "The lower and upper quartiles are equal, so they say nothing about spread. Record the "
-    "lifetimes more finely, or use method='ml', which looks at all of them."
+    "lifetimes more finely, or use method='ml', which looks at all of them.",
 )
-FALLING_LINE = (
+FALLING_LINE = Remark(
+    "no-solution",
     "With the scale held there, the best line on the Weibull plot does not rise, so it gives no "
-    "positive shape. Hold the scale nearer to the data, or leave it free."
+    "positive shape. Hold the scale nearer to the data, or leave it free.",
 )
 
 

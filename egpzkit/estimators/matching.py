@@ -8,39 +8,46 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from egpzkit.data.batch import Batch
 from egpzkit.estimators.moment_kinds import LMOMENTS, MOMENTS, Kind
 from egpzkit.estimators.options import Options
-from egpzkit.estimators.outcome import BOUNDARY, INTERIOR, NONE, Outcome
+from egpzkit.estimators.outcome import BOUNDARY, INTERIOR, NONE, Outcome, Remark
 from egpzkit.estimators.shape_tables import PATHS, look_up
 from egpzkit.estimators.starts import starting_points
 from egpzkit.families.family import Family, Nested
 from egpzkit.numerics import Array, Index, Mask
 from egpzkit.numerics.newton import minimise
+from egpzkit.observation.batch import Batch
 
 _SOLVED = 1e-8
 _MOST_STARTS = 6
 # Lifts the squared mismatch well clear of the level that the minimiser takes for rounding.
 _MAGNIFIED = 1e4
 
-NO_SPREAD = (
+NO_SPREAD = Remark(
+    "not-identifiable",
     "The sample has too few distinct lifetimes for the {noun} that this family needs. Collect "
-    "more, record them more finely, or hold a parameter with fixed=."
+    "more, record them more finely, or hold a parameter with fixed=.",
 )
-NO_MOMENTS = (
+NO_MOMENTS = Remark(
+    "no-solution",
     "No member of the family that was tried has the finite {noun} that this method matches: its "
-    "tail is too heavy, or a share never fails. Use method='ml' or method='mps', which need none."
+    "tail is too heavy, or a share never fails. Use method='ml' or method='mps', which need none.",
 )
-NEGATIVE_SHAPE = (
+NEGATIVE_SHAPE = Remark(
+    "no-solution",
     "The sample is more spread out than an exponential law, which calls for a negative shape. A "
     "share of the units then never fails, so there are no finite {noun} to match. Use method='ml' "
-    "or method='mps', or fit the Gompertz, which stops at the exponential."
+    "or method='mps', or fit the Gompertz, which stops at the exponential.",
 )
-OUT_OF_REACH = (
+OUT_OF_REACH = Remark(
+    "no-solution",
     "No member of the family was found with the sample's {noun}: the nearest has {gaps}. "
-    "Use method='ml', or another family."
+    "Use method='ml', or another family.",
 )
-SEVERAL = "The equations have more than one solution. This is the likeliest of those found."
+SEVERAL = Remark(
+    "several-solutions",
+    "The equations have more than one solution. This is the likeliest of those found.",
+)
 
 
 def moments(family: Family, times: Array, fixed: dict[int, Array], options: Options) -> Outcome:
@@ -239,7 +246,7 @@ class Equations:
         gaps = np.vstack([profiles[:2] / self.profiles[:2] - 1, profiles[2:] - self.profiles[2:]])
         return (gaps * gaps).sum(axis=0)
 
-    def _shortfall(self, row: int, nearest: Array) -> str:
+    def _shortfall(self, row: int, nearest: Array) -> Remark:
         if np.isnan(nearest).any():
             return NO_MOMENTS.format(noun=self.kind.noun)
         wanted = self.profiles[:, row]

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from egpzkit.data.batch import Batch
 from egpzkit.errors import DataError, unknown_name
 from egpzkit.estimators import linearised, matching
 from egpzkit.estimators.criterion import Criterion
@@ -14,6 +13,7 @@ from egpzkit.estimators.outcome import Outcome
 from egpzkit.estimators.spacings import Spacings
 from egpzkit.families.family import Family
 from egpzkit.numerics import Array
+from egpzkit.observation.batch import Batch
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """What an estimator found for each sample of a batch."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,12 +10,24 @@ INTERIOR, BOUNDARY, LOCAL, NONE = range(4)
 STATUS_NAMES = ("interior", "boundary", "local", "none")
 
 
+@dataclass(frozen=True)
+class Remark:
+    """Why there is no estimate, or what beats the one given: a word for programs, and sentences."""
+
+    reason: str
+    text: str
+    blames_input: bool = False
+
+    def format(self, **words: object) -> "Remark":
+        return replace(self, text=self.text.format(**words))
+
+
+NO_REMARK = Remark("", "")
+
+
 @dataclass
 class Outcome:
-    """A row a sample. At a limit, the coordinate that leads there is exactly 0.
-
-    ``remark`` is a sentence: why there is no estimate, or what beats the one given.
-    """
+    """A row a sample. At a limit, the coordinate that leads there is exactly 0."""
 
     x: Array
     objective: Array
@@ -29,10 +41,10 @@ class Outcome:
             np.full((samples, size), np.nan),
             np.full(samples, np.nan),
             np.full(samples, NONE, dtype=np.int8),
-            np.full(samples, "", dtype=object),
+            np.full(samples, NO_REMARK),
         )
 
-    def refuse(self, rows: Mask | Index, remark: str) -> None:
+    def refuse(self, rows: Mask | Index, remark: Remark) -> None:
         """Record that these rows have no estimate, and why."""
         self.x[rows], self.objective[rows] = np.nan, np.nan
         self.status[rows], self.remark[rows] = NONE, remark

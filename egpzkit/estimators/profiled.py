@@ -8,10 +8,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from egpzkit.data.batch import Batch
-from egpzkit.estimators.outcome import BOUNDARY, INTERIOR, NONE, Outcome
+from egpzkit.estimators.grouped import grouped_weibull
+from egpzkit.estimators.outcome import BOUNDARY, INTERIOR, NO_REMARK, NONE, Outcome
+from egpzkit.families.catalogue import EXPONENTIAL, GOMPERTZ, WEIBULL
 from egpzkit.families.family import Family
 from egpzkit.numerics import Array, Index
+from egpzkit.observation.batch import Batch
 
 Route = Callable[["_Data"], tuple[list[Array], Array]]
 
@@ -22,8 +24,8 @@ class _Data:
         self.failed = None if batch.right is None else batch.counts * (batch.right < np.inf)
         self.failures = self.times.shape[1] if self.failed is None else self.failed.sum(axis=1)
 
-    def weighted(self, values: Array) -> Array:
-        return values if self.count is None else values * self.count
+    def weighted(self, values: Array, rows: Index | slice = slice(None)) -> Array:
+        return values if self.count is None else values * self.count[rows]
 
     def failure_mean(self, values: Array) -> Array:
         return (
@@ -33,17 +35,19 @@ class _Data:
 
 def profiled_maximum(family: Family, batch: Batch) -> Outcome | None:
     """The maximum by the family's fast route, or None if it has none for such data."""
-    route = _ROUTES.get(family.name) if family.shortcuts else None
-    if route is None or batch.entry is not None:
-        return None
-    if batch.right is not None and ((batch.left < batch.right) & (batch.right < np.inf)).any():
+    if batch.is_truncated:
         return None
     with np.errstate(all="ignore"):
-        coordinates, objective = route(_Data(batch))
+        if not batch.has_intervals and family in _ROUTES:
+            coordinates, objective = _ROUTES[family](_Data(batch))
+        elif family is WEIBULL and (batch.left < batch.upper).all():
+            coordinates, objective = grouped_weibull(batch)
+        else:
+            return None
     x = np.stack(coordinates, axis=1)
     status = np.where((x == family.chart.floors).any(axis=1), BOUNDARY, INTERIOR)
     status[~np.isfinite(objective)] = NONE
-    return Outcome(x, objective, status.astype(np.int8), np.full(len(x), "", dtype=object))
+    return Outcome(x, objective, status.astype(np.int8), np.full(len(x), NO_REMARK))
 
 
 def _sum(values: Array) -> Array:
@@ -60,7 +64,7 @@ def _weibull(data: _Data) -> tuple[list[Array], Array]:
     centre, squares = data.failure_mean(logs), logs * logs
 
     def newton_step(shape: Array, rows: Index | slice) -> Array:
-        powers = data.weighted(np.exp(shape[:, None] * logs[rows]))
+        powers = data.weighted(np.exp(shape[:, None] * logs[rows]), rows)
         mass = _sum(powers)
         mean = np.vecdot(powers, logs[rows]) / mass
         variance = np.vecdot(powers, squares[rows]) / mass - mean * mean
@@ -89,7 +93,7 @@ def _gompertz(data: _Data) -> tuple[list[Array], Array]:
 
     def newton_step(shape: Array, rows: Index | slice) -> Array:
         grown = np.expm1(shape[:, None] * times[rows])
-        mass = _sum(data.weighted(grown))
+        mass = _sum(data.weighted(grown, rows))
         mean = (np.vecdot(grown, once[rows]) + first[rows]) / mass
         square = (np.vecdot(grown, twice[rows]) + second[rows]) / mass
         return (1 / shape + centre[rows] - mean) / (square - mean * mean + 1 / shape**2)
@@ -118,8 +122,4 @@ def _positive_root(newton_step: Callable[[Array, Index | slice], Array], start: 
     return np.where(settled, root, np.nan)
 
 
-_ROUTES: dict[str, Route] = {
-    "exponential": _exponential,
-    "weibull": _weibull,
-    "gompertz": _gompertz,
-}
+_ROUTES: dict[Family, Route] = {EXPONENTIAL: _exponential, WEIBULL: _weibull, GOMPERTZ: _gompertz}

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from egpzkit.data.batch import Batch
 from egpzkit.estimators.criterion import Criterion, Jets, log_probability_between, log_reach, total
 from egpzkit.numerics import Array, Index
+from egpzkit.observation.batch import Batch
 
 
 class Spacings(Criterion):

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from egpzkit.data.batch import Batch
 from egpzkit.families.family import Family, Shortcuts
 from egpzkit.families.inverses import BETA, STEADY
 from egpzkit.numerics import Array, Mask
+from egpzkit.observation.batch import Batch
 
 _SCAN = np.array([-9.0, -5, -2.5, -1, 0.3, 1.5, 3, 6])
 _SCAN_FROM_ZERO = np.array([0.1, 0.5, 1.5, 4, 10, 30, 100, 500])

@@ -14,19 +14,27 @@ from egpzkit.families.family import Family
 from egpzkit.families.order import ranked
 from egpzkit.families.scipy_laws import TRANSLATIONS, freeze, thaw
 from egpzkit.families.summaries import Summaries
+from egpzkit.inputs.durations import DAYS
 from egpzkit.numerics import Array
 
 
 class Distribution(Summaries):
     """A lifetime distribution. Make one with :func:`distribution`, or take a fit's ``dist``.
 
-    Times and parameters broadcast against each other, as in NumPy.
+    Times and parameters broadcast against each other, as in NumPy. A fit's law counts a duration
+    (``timedelta``) in the unit of its data, and refuses it if that is not known. A law made by hand
+    counts it in days.
     """
 
     def __init__(
-        self, family: Family, coordinates: Sequence[Array], params: Mapping[str, Any] | None = None
+        self,
+        family: Family,
+        coordinates: Sequence[Array],
+        params: Mapping[str, Any] | None = None,
+        *,
+        unit: str | None = DAYS,
     ) -> None:
-        super().__init__(family, coordinates)
+        super().__init__(family, coordinates, unit)
         self._params = params
 
     @property
@@ -54,9 +62,8 @@ class Distribution(Summaries):
             raise DataError(f"i {rank.shape} and n {size.shape} do not broadcast.") from None
         if (from_last < 1).any():
             raise DataError("i cannot exceed n: order_statistic(i, n) is the i-th smallest of n.")
-        return Distribution(
-            ranked(self.family), (np.log(rank), np.log(from_last), *self.coordinates)
-        )
+        coordinates = np.log(rank), np.log(from_last), *self.coordinates
+        return Distribution(ranked(self.family), coordinates, unit=self._unit)
 
     def to(self, family: str | Family) -> "Distribution":
         """The same law as a member of another family; a ``DataError`` if it is none.
@@ -67,7 +74,9 @@ class Distribution(Summaries):
         egpz(theta=1, alpha=3, beta=0.5)
         """
         target = catalogue.family(family)
-        return self if target is self.family else Distribution(target, coordinates_in(target, self))
+        if target == self.family:
+            return self
+        return Distribution(target, coordinates_in(target, self), unit=self._unit)
 
     def to_scipy(self) -> Any:
         """The same law as a frozen distribution of ``scipy.stats``, where SciPy has it.
@@ -133,6 +142,8 @@ def from_scipy(frozen: Any) -> Distribution:
 def parameter_value(parameter: sp.Symbol, given: Any) -> Any:
     """The value as a float or an array of floats, if it lies in the parameter's range."""
     try:
+        if np.asarray(given).dtype.kind in "mM":  # NumPy would drop the unit without a word
+            raise TypeError
         value = np.array(given, dtype=float)
     except (TypeError, ValueError):
         raise DataError(f"{parameter} must be a number, not {given!r:.60}.") from None

@@ -17,9 +17,9 @@ from egpzkit.numerics import Array, Index
 from egpzkit.numerics.quadrature import integrate
 
 # Quantiles, as logs of the cumulative hazard, that show the quadrature where the mass lies.
-_KNOTS = np.array([-14, -6, -2.5, -0.7, 0.7, 1.8, 2.8, 3.7])
-_CLOSE_KNOTS = np.concatenate([np.arange(-20, -5, 0.25), np.arange(-5, 3.7, 0.02)])
-_ROWS_AT_ONCE = 128
+KNOTS = np.array([-14, -6, -2.5, -0.7, 0.7, 1.8, 2.8, 3.7])
+CLOSE_KNOTS = np.concatenate([np.arange(-20, -5, 0.25), np.arange(-5, 3.7, 0.02)])
+ROWS_AT_ONCE = 128
 
 
 class Nodes(NamedTuple):
@@ -43,8 +43,8 @@ def expect(family: Family, x: Sequence[Array], terms: Terms, *extra: Any) -> tup
     """
     columns = np.broadcast_arrays(*x, *extra)
     table = np.column_stack([column.ravel() for column in columns]).astype(float)
-    blocks = np.array_split(table, max(1, len(table) // _ROWS_AT_ONCE))
-    results = np.concatenate([_block(family, terms, rows, _KNOTS) for rows in blocks], axis=-1)
+    blocks = np.array_split(table, max(1, len(table) // ROWS_AT_ONCE))
+    results = np.concatenate([_block(family, terms, rows, KNOTS) for rows in blocks], axis=-1)
     value, scale = results.reshape(*results.shape[:2], *columns[0].shape)
     return value, scale
 
@@ -70,8 +70,8 @@ def _block(family: Family, terms: Terms, table: Array, knots: Array) -> Array:
     result = np.array([np.where(np.abs(found - 1) < 1e-6, value[1:] / found, np.nan), scale[1:]])
     # A user's law may hide a narrow second mode between the usual knots.
     again = (np.abs(found - 1) > 1e-9) & (found > 0.5)
-    if family.shortcuts is None and knots is _KNOTS and again.any():
-        result[..., again] = _block(family, terms, table[again], _CLOSE_KNOTS)
+    if family.shortcuts is None and knots is KNOTS and again.any():
+        result[..., again] = _block(family, terms, table[again], CLOSE_KNOTS)
     return result
 
 

@@ -1,7 +1,6 @@
 """A distribution's functions of time: density, probabilities, hazards, quantiles and draws."""
 
 from collections.abc import Sequence
-from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,8 @@ from egpzkit.families.family import Family
 from egpzkit.families.kernel import Form
 from egpzkit.families.log_time import final_hazard, initial_logpdf
 from egpzkit.families.quantiles import time_at
+from egpzkit.inputs.columns import ages, numbers
+from egpzkit.inputs.durations import DAYS
 from egpzkit.numerics import Array
 
 _LATEST = 1e100
@@ -20,8 +21,10 @@ _LATEST = 1e100
 class Pointwise:
     """The part of a distribution that needs no integral. All methods broadcast."""
 
-    def __init__(self, family: Family, coordinates: Sequence[Array]) -> None:
-        self.family, self.coordinates = family, tuple(coordinates)
+    def __init__(
+        self, family: Family, coordinates: Sequence[Array], unit: str | None = DAYS
+    ) -> None:
+        self.family, self.coordinates, self._unit = family, tuple(coordinates), unit
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -101,7 +104,7 @@ class Pointwise:
         return self._time_at(np.log(draws))
 
     def _times(self, t: ArrayLike) -> Array:
-        return self._matching(numbers(t, "time"), "time")
+        return self._matching(ages(t, "time", self._unit), "time")
 
     def _shares(self, q: ArrayLike) -> Array:
         shares = self._matching(numbers(q, "probability"), "probability")
@@ -147,16 +150,3 @@ class Pointwise:
 def _exp(logarithm: Array) -> Any:
     with np.errstate(over="ignore", under="ignore"):
         return np.exp(logarithm)
-
-
-def numbers(values: ArrayLike, name: str) -> Array:
-    """The values as floats; durations are counted in days."""
-    if isinstance(values, timedelta):
-        return np.array(values / timedelta(days=1))
-    try:
-        array = np.asarray(values)
-        if array.dtype.kind == "m":
-            return array / np.timedelta64(1, "D")
-        return array.astype(float, casting="unsafe" if array.dtype.kind == "O" else "same_kind")
-    except (TypeError, ValueError):
-        raise DataError(f"A {name} must be a real number, not {values!r:.60}.") from None

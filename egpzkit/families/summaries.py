@@ -15,7 +15,9 @@ from egpzkit.families.expectation import (
     lmoment_terms,
 )
 from egpzkit.families.log_time import final_hazard
-from egpzkit.families.pointwise import Pointwise, numbers
+from egpzkit.families.pointwise import Pointwise
+from egpzkit.families.residual import mean_residual_life
+from egpzkit.inputs.columns import numbers
 from egpzkit.numerics import Array
 from egpzkit.numerics.primitives import log_exprel
 from egpzkit.numerics.quadrature import plain
@@ -31,6 +33,18 @@ class Summaries(Pointwise):
     def mean(self) -> Any:
         """The expected lifetime. It is infinite if a share of the units never fails."""
         return self.moment(1)
+
+    @np.errstate(all="ignore")
+    def mean_residual_life(self, t: ArrayLike) -> Any:
+        """The expected further life of a unit that has reached age t, E[T - t | T > t].
+
+        >>> from egpzkit import distribution
+        >>> distribution("gamma", shape=2, scale=1).mean_residual_life([0, 1, 3]).round(6)
+        array([2.  , 1.5 , 1.25])
+        """
+        t = self._times(t)
+        remaining = mean_residual_life(self, np.maximum(t, 0)) - np.minimum(t, 0)
+        return np.where(self._defective & ~np.isnan(t), np.inf, remaining)[()]
 
     @np.errstate(all="ignore")
     def moment(self, k: ArrayLike) -> Any:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from egpzkit.estimators.outcome import Remark
 from egpzkit.families.family import Family, Nested
 from egpzkit.numerics import Array, Mask
 
@@ -12,52 +13,63 @@ OPTIMUM = (
 )
 SOLVED = "The estimating equations are solved inside the family."
 LOCAL = "This is the best regular optimum, and it is verified, but it is only a local one."
-TOO_FEW = "Too few values"
-UNBOUNDED = (
+UNBOUNDED = Remark(
+    "unbounded",
     "The criterion has no global optimum: it improves without bound along a degenerate path that "
     "puts a spike of density on the last observation. Compare with a simpler family before you "
-    "rely on this fit."
+    "rely on this fit.",
 )
-UNVERIFIED = (
-    "The solver could not verify an optimum. Check the data for slips, or try a simpler family."
+UNVERIFIED = Remark(
+    "unverified",
+    "The solver could not verify an optimum. Check the data for slips, or try a simpler family.",
 )
-OVERFLOW = (
+OVERFLOW = Remark(
+    "unverified",
     "The solver could not verify an optimum: the fit was still improving when a shape reached the "
     "largest floating-point number. The data look like a law that starts at some age after zero. "
-    "Try the Weibull or the Gompertz, or a family with fewer parameters."
+    "Try the Weibull or the Gompertz, or a family with fewer parameters.",
 )
-TOO_TIGHT = (
+TOO_TIGHT = Remark(
+    "unverified",
     "The solver could not verify an optimum: the times agree to three digits or more, which needs "
-    "a shape too extreme for this family's formulas. Try the Weibull or the lognormal."
+    "a shape too extreme for this family's formulas. Try the Weibull or the lognormal.",
 )
-NO_FAILURES = (
+NO_FAILURES = Remark(
+    "no-failures",
     "No unit has failed, so the likelihood only grows as the law moves to ever longer lives. "
-    "At least one failure is needed."
+    "At least one failure is needed.",
 )
-NO_SURVIVORS = (
+NO_SURVIVORS = Remark(
+    "no-survivors",
     "Every unit had failed at its first check, so the likelihood only grows as the law moves to "
-    "ever shorter lives. At least one unit must have been seen running."
+    "ever shorter lives. At least one unit must have been seen running.",
 )
-ONE_INSTANT = (
+ONE_INSTANT = Remark(
+    "degenerate-path",
     "All the failures could have happened at one time that no unit outlived, so the fit improves "
     "without end as the law closes in on that time. Collect more failures, fix the shape with "
-    "fixed=, or fit the exponential."
+    "fixed=, or fit the exponential.",
 )
-IDENTICAL = (
+IDENTICAL = Remark(
+    "unbounded",
     "All the lifetimes are identical, so they say nothing about spread, and the fit improves "
     "without end as the law closes in on them. Record them more finely, fix the shape with "
-    "fixed=, or fit the exponential."
+    "fixed=, or fit the exponential.",
 )
+# Exact failures at one instant have a density that grows without bound as the law closes in.
+ONE_EXACT_INSTANT = Remark("unbounded", ONE_INSTANT.text)
 
 
-def too_few(distinct: int, free: int) -> str:
-    return (
-        f"{TOO_FEW}: {distinct} distinct time{'s' * (distinct != 1)} cannot determine {free} "
-        "parameters. Choose a family with fewer parameters, or hold some with fixed=."
+def too_few(distinct: int, free: int) -> Remark:
+    return Remark(
+        "not-identifiable",
+        f"Too few values: {distinct} distinct time{'s' * (distinct != 1)} cannot determine {free} "
+        "parameters. Choose a family with fewer parameters, or hold some with fixed=.",
+        blames_input=True,
     )
 
 
-def runaways(family: Family, x: Array, free: Mask, has_estimate: Mask) -> list[str]:
+def runaways(family: Family, x: Array, free: Mask, has_estimate: Mask) -> list[Remark]:
     """For each row of x, the far end of a run that found no optimum, what that means."""
     logs = family.chart.to_logs(x) if len(x) else x
     movable = np.array([free[family.chart.index(name)] for name in family.names])
@@ -73,7 +85,7 @@ def runaways(family: Family, x: Array, free: Mask, has_estimate: Mask) -> list[s
     ]
 
 
-def _runaway(family: Family, directions: Sequence[int], has_estimate: bool) -> str:
+def _runaway(family: Family, directions: Sequence[int], has_estimate: bool) -> Remark:
     moves = [
         f"{p} -> {'inf' if direction > 0 else 0 if p.is_nonnegative else '-inf'}"
         for p, direction in zip(family.parameters, directions, strict=True)
@@ -81,16 +93,18 @@ def _runaway(family: Family, directions: Sequence[int], has_estimate: bool) -> s
     ]
     path = f" ({', '.join(moves)})" if moves else ""
     if has_estimate:
-        return (
+        return Remark(
+            "degenerate-path",
             f"A degenerate path{path} does better, but it ends in no law of this family. "
-            "Compare with a simpler family before you rely on this fit."
+            "Compare with a simpler family before you rely on this fit.",
         )
     if not moves:
         return UNVERIFIED
-    return (
+    return Remark(
+        "degenerate-path",
         f"No regular optimum exists: the fit keeps improving along a degenerate path{path} that "
         "ends in no law of this family. Try a simpler family, hold a parameter with fixed=, or "
-        "collect more data."
+        "collect more data.",
     )
 
 

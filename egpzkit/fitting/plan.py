@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from egpzkit.data.batch import Batch
 from egpzkit.errors import DataError, unknown_name
 from egpzkit.estimators.likelihood import Likelihood
 from egpzkit.estimators.methods import Method, method_named, require_suitable
@@ -19,6 +18,7 @@ from egpzkit.fitting import messages
 from egpzkit.fitting.search import search
 from egpzkit.numerics import Array, Index, Mask
 from egpzkit.numerics.newton import eliminate, hessians
+from egpzkit.observation.batch import Batch
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,15 @@ class Plan:
             [c.parameter.name not in self.fixed for c in self.working.chart.coordinates]
         )
 
+    def require_likelihood(self, because: str) -> None:
+        """Refuse any other method, ``because`` of something that makes the data incomplete."""
+        if self.method_name != "ml":
+            raise DataError(
+                f"{self.method_name} needs complete data, but {because}. "
+                "Use method='ml', which allows for censoring and truncation.",
+                reason="needs-complete-data",
+            )
+
     def unit_of(self, batch: Batch) -> Array:
         """The unit in which each sample is solved: its largest time, if the family allows that."""
         return (
@@ -88,12 +97,12 @@ class Plan:
     def _solve(self, batch: Batch) -> Outcome:
         unit, method = self.unit_of(batch), self.method
         scaled, fixed = batch.in_units_of(unit), self._fixed_coordinates(unit)
+        scaled, weight = scaled.with_weights_near_one()
         if method.criterion is not None:
             criterion = method.criterion(scaled, self.options)
             outcome = search(self.working, criterion, fixed)
-            outcome.objective = criterion.factor * outcome.objective + criterion.densities * np.log(
-                unit
-            )
+            change_of_unit = criterion.densities * np.log(unit)
+            outcome.objective = weight * (criterion.factor * outcome.objective + change_of_unit)
         else:
             assert method.solve is not None
             outcome = method.solve(self.working, scaled.left, fixed, self.options)
@@ -121,13 +130,15 @@ class Plan:
                 (refused & (distinct == 1) & (batch.left.shape[1] >= free), messages.IDENTICAL)
             )
         elif free:
-            latest, earliest = batch.left.max(axis=1), batch.right.min(axis=1)
+            latest, earliest = batch.latest_alive, batch.right.min(axis=1)
             can_close_in = free > 1 and not self.fixed and self.family.shortcuts is not None
             # After one inspection many laws fit equally well, and "too few" already says so.
-            inspected_once = refused & (batch.left < batch.right).all(axis=1) & (latest == earliest)
+            any_exact = (batch.left == batch.right).any(axis=1)
+            inspected_once = refused & ~any_exact & (latest == earliest)
             closes_in = (latest <= earliest) & ~inspected_once & can_close_in
-            causes.append((closes_in, messages.ONE_INSTANT))
             causes += [
+                (closes_in, messages.ONE_INSTANT),
+                (closes_in & any_exact, messages.ONE_EXACT_INSTANT),
                 (latest == 0, messages.NO_SURVIVORS),
                 (earliest == np.inf, messages.NO_FAILURES),
             ]

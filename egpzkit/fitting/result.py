@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from math import inf, log, nan
 
-from egpzkit.data.sample import Sample
 from egpzkit.families.distribution import Distribution
 from egpzkit.fitting import printout
 from egpzkit.fitting.plan import Plan
 from egpzkit.numerics import Array
+from egpzkit.observation.sample import Sample
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,6 +28,10 @@ class Fit:
         The log-likelihood at the estimate, whatever the method, and the criteria built on it.
     status
         ``"interior"``, ``"boundary"`` or ``"local"``. ``message`` explains it.
+    reason
+        Why the status is what it is, for programs: ``"verified"``; ``"limit"`` on the boundary;
+        ``"unbounded"`` or ``"degenerate-path"`` if a degenerate law fits better; or
+        ``"several-solutions"`` if the estimating equations have more than one.
     limit
         On the boundary, the name of the law that the family has become; otherwise None.
     dist
@@ -47,13 +51,14 @@ class Fit:
     message: str
     dist: Distribution
     sample: Sample
+    reason: str = field(kw_only=True)
     # For the kit's own inference: the request, and the estimate with its covariance in coordinates.
     _plan: Plan = field(kw_only=True)
     _x: Array = field(kw_only=True)
     _covariance: Array = field(kw_only=True)
 
     @property
-    def n(self) -> int:
+    def n(self) -> float:
         return self.sample.n
 
     @property

@@ -11,7 +11,6 @@ from itertools import combinations
 
 import numpy as np
 
-from egpzkit.data.batch import ANCHOR_SHARES
 from egpzkit.estimators.criterion import Criterion
 from egpzkit.estimators.likelihood import Likelihood
 from egpzkit.estimators.outcome import BOUNDARY, INTERIOR, LOCAL, NONE, Outcome
@@ -22,6 +21,7 @@ from egpzkit.families.family import Family
 from egpzkit.fitting import messages
 from egpzkit.numerics import Array, Index, Mask
 from egpzkit.numerics.newton import Minima, Referee, minimise
+from egpzkit.observation.batch import ANCHOR_SHARES
 
 Fixed = Mapping[int, Array]
 ALL_PAIRS = list(combinations(range(len(ANCHOR_SHARES)), 2))

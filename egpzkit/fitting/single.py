@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from egpzkit.data.batch import Batch
-from egpzkit.data.sample import Sample, as_sample
-from egpzkit.errors import DataError, NoEstimateError, TooFewValuesError
+from egpzkit.errors import NoEstimateError, TooFewValuesError
 from egpzkit.estimators.likelihood import Likelihood
 from egpzkit.estimators.outcome import INTERIOR, LOCAL, NONE, STATUS_NAMES
 from egpzkit.families.distribution import Distribution
@@ -16,6 +14,8 @@ from egpzkit.fitting import messages
 from egpzkit.fitting.plan import Plan
 from egpzkit.fitting.result import Fit
 from egpzkit.numerics import Array
+from egpzkit.observation.batch import Batch
+from egpzkit.observation.sample import Sample, as_sample, whole_counts
 
 
 def fit(
@@ -38,7 +38,7 @@ def fit(
         A built-in family's name, or your own :class:`Family`.
     method
         ``ml``, ``ls``, ``wls``, ``pc``, ``mps``, ``moments``, ``lmoments``, ``linear-ls`` or
-        ``quantiles``. Only ``ml`` takes censored, grouped or late-entry data.
+        ``quantiles``. Only ``ml`` takes censored, grouped, truncated or weighted data.
     fixed
         Parameters to hold at given values.
     positions
@@ -71,23 +71,22 @@ def fit(
 def fit_by_plan(sample: Sample, plan: Plan) -> Fit:
     """Fit a sample as a checked plan says."""
     by_likelihood = plan.method_name == "ml"
-    if not by_likelihood and not sample.is_complete:
-        raise DataError(
-            f"{plan.method_name} needs complete data, but this sample has {sample}. "
-            "Use method='ml', which allows for censoring and late entry."
-        )
+    if not sample.is_complete:
+        plan.require_likelihood(f"this sample has {sample}")
+    if not by_likelihood:
+        whole_counts(sample, plan.method_name, "Use method='ml', which takes it as a weight.")
     batch = Batch.of(sample, expand=not by_likelihood)
     outcome = plan.run(batch)
     status, remark, x = outcome.status[0], outcome.remark[0], outcome.x[0]
     if status == NONE:
-        error = TooFewValuesError if remark.startswith(messages.TOO_FEW) else NoEstimateError
-        raise error(f"No estimate of {plan.family.name} by {plan.method_name}. {remark}")
+        error = TooFewValuesError if remark.blames_input else NoEstimateError
+        message = f"No estimate of {plan.family.name} by {plan.method_name}. {remark.text}"
+        raise error(message, reason=remark.reason)
 
     _, laws, chain = next(plan.laws(outcome.x))
     params = dict(zip(plan.family.names, plan.parameters(outcome.x)[0].tolist(), strict=True))
-    dist = Distribution(
-        laws.family, [column[0] for column in laws.coordinates], None if chain else params
-    )
+    point = [column[0] for column in laws.coordinates]
+    dist = Distribution(laws.family, point, None if chain else params, unit=sample.unit)
     covariances = plan.covariances(batch, outcome)
     errors = plan.standard_errors(outcome.x, covariances)[0]
     objective = float(outcome.objective[0])
@@ -99,6 +98,7 @@ def fit_by_plan(sample: Sample, plan: Plan) -> Fit:
             if status == LOCAL
             else messages.boundary(plan.working, chain, dist.family.title)
         )
+    sentences = [opening, remark.text, *_out_of_range(plan.working, x), sample.caveat]
     return Fit(
         family=plan.family.name,
         method=plan.method_name,
@@ -108,7 +108,8 @@ def fit_by_plan(sample: Sample, plan: Plan) -> Fit:
         loglik=-objective if by_likelihood else log_likelihood(dist, batch),
         status=STATUS_NAMES[status],
         limit=dist.family.name if chain else None,
-        message=" ".join(filter(None, [opening, remark, *_out_of_range(plan.working, x)])),
+        message=" ".join(filter(None, sentences)),
+        reason=remark.reason or ("limit" if chain else "verified"),
         dist=dist,
         sample=sample,
         _plan=plan,

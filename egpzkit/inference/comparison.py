@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from egpzkit.data.sample import Sample, as_sample
 from egpzkit.errors import DataError, NoEstimateError
 from egpzkit.estimators.methods import method_named
 from egpzkit.families import catalogue
@@ -15,11 +14,13 @@ from egpzkit.fitting.plan import Plan
 from egpzkit.fitting.result import Fit
 from egpzkit.fitting.single import fit_by_plan
 from egpzkit.names import FAMILIES
+from egpzkit.observation.sample import Sample, as_sample
 
 # The generalized Gompertz is the EGpz in other symbols.
 DEFAULT_FAMILIES = tuple(name for name in FAMILIES if name != "generalized-gompertz")
 FIGURES = ["loglik", "aic", "aicc", "bic", "hqic"]
 COLUMNS = ["family", "method", *FIGURES, "weight", "status", "limit", "message"]
+COLUMNS += ["reason", "same_as"]
 
 
 def compare(
@@ -30,8 +31,9 @@ def compare(
     """Fit each family by each method, and rank the fits by AIC, best first.
 
     ``methods`` may also map a label to options of ``fit``. A fit that fails has status ``none``,
-    and its reason in ``message``. Akaike weights sum to 1 within each method. A row whose fitted
-    law is that of a row above it, as a boundary fit's often is, has weight 0.
+    explained in ``message`` and, for programs, in ``reason``. Akaike weights sum to 1 within each
+    method. A row whose fitted law is that of a row above it, as a boundary fit's often is, has
+    weight 0, and ``same_as`` names that row's family.
 
     Examples
     --------
@@ -66,13 +68,17 @@ def _listed(given: Any, name: str) -> list[Any]:
 
 def _row(sample: Sample, family: Family, label: str, options: dict[str, Any]) -> dict[str, Any]:
     row = {"family": family.name, "method": label, "status": "none", "limit": None}
+    row["same_as"] = None
     try:
         fit = fit_by_plan(sample, Plan.of(family, **options))
     except (DataError, NoEstimateError) as error:
-        return row | {"message": str(error)}
+        return row | {"message": str(error), "reason": error.reason}
     except Exception as error:  # a user's formula can fail in any way, and the other rows stand
-        return row | {"message": f"The fit failed with {type(error).__name__}: {error}"}
-    facts = {name: getattr(fit, name) for name in [*FIGURES, "status", "limit", "message"]}
+        message = f"The fit failed with {type(error).__name__}: {error}"
+        return row | {"message": message, "reason": "error"}
+    facts = {
+        name: getattr(fit, name) for name in [*FIGURES, "status", "limit", "message", "reason"]
+    }
     return row | facts | {"fit": fit}
 
 
@@ -88,6 +94,7 @@ def _weigh(rows: list[dict[str, Any]]) -> None:
     for row in rows:
         row["weight"] = 0.0
         if twin := next((r for r in distinct if _same_law(r["fit"], row["fit"])), None):
+            row["same_as"] = twin["family"]
             row["message"] += f" It is the law of the {twin['family']} row, which takes the weight."
         elif np.isfinite(row["aic"]):
             distinct.append(row)

@@ -11,7 +11,9 @@ from egpzkit.families.distribution import Distribution
 from egpzkit.families.expectation import Nodes, Term, expect
 from egpzkit.families.family import Family
 from egpzkit.fitting.result import Fit
-from egpzkit.inference.common import choice, noted, require_fit, require_ml, whole
+from egpzkit.inference.common import require_fit, require_ml
+from egpzkit.inference.tables import noted
+from egpzkit.inputs.arguments import choice, whole
 from egpzkit.numerics import Array
 from egpzkit.numerics.quadrature import plain
 from egpzkit.symbolic.compiler import Compiled, compile_together, with_derivatives
@@ -31,7 +33,8 @@ def covariance(fit: Fit) -> pd.DataFrame:
     require_ml(fit, "The covariance", "Use confint's bootstrap, or refit with method='ml'.")
     slopes, names = fit._plan.slopes(fit._x), list(fit.params)
     matrix = fit._plan.log_covariances(fit._x, fit._covariance) * slopes * slopes[:, None]
-    return noted(pd.DataFrame(matrix, names, names), WITHHELD * (fit.status == "boundary"))
+    withheld = WITHHELD * (fit.status == "boundary")
+    return noted(pd.DataFrame(matrix, names, names), withheld, fit.sample.caveat)
 
 
 @np.errstate(all="ignore")
@@ -79,11 +82,11 @@ def information(
         return noted(pd.DataFrame(np.nan, names, names), WITHHELD)
     if kind == "expected":
         law = Distribution(plan.working, list(source._x))
-        matrix = whole("n", source.n if n is None else n) * _expected(law)
+        matrix = (source.n if n is None else whole("n", n)) * _expected(law)
     else:
         matrix, block = np.zeros_like(source._covariance), np.ix_(plan.free, plan.free)
         matrix[block] = np.linalg.inv(source._covariance[block])
-    return _in_parameters(plan.working, source.params, matrix, names)
+    return noted(_in_parameters(plan.working, source.params, matrix, names), source.sample.caveat)
 
 
 def _in_parameters(

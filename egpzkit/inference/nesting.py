@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from egpzkit.data.batch import Batch
 from egpzkit.families.catalogue import EGPZ, GENERALIZED_GOMPERTZ
 from egpzkit.families.family import Family
 from egpzkit.families.quantiles import time_at
 from egpzkit.fitting.result import Fit
 from egpzkit.numerics import Array
+from egpzkit.observation.batch import Batch
 
 
 class Nesting(NamedTuple):

@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from egpzkit.errors import DataError, unknown_name
-from egpzkit.families.pointwise import numbers
 from egpzkit.fitting.result import Fit
-from egpzkit.inference.common import normal_bound, noted, require_ml
+from egpzkit.inference.common import require_ml
 from egpzkit.inference.quantities import ChartQuantities
 from egpzkit.inference.surface import Surface
+from egpzkit.inference.tables import noted
+from egpzkit.inputs.arguments import normal_bound
+from egpzkit.inputs.columns import numbers
 from egpzkit.numerics import Array
 
 LOCAL_HILL = (
@@ -98,7 +100,7 @@ def profile(fit: Fit, parameter: str, values: Any = None) -> pd.DataFrame:
         targets = _default_grid(axis)
         held = axis.natural(targets)
     else:
-        held = numbers(values, f"value of {name}").ravel()
+        held = numbers(values, "values").ravel()
         targets = axis.working(held)
         if not np.isfinite(targets).all():
             raise DataError(f"{name} cannot be {held[~np.isfinite(targets)][0]:g} in {fit.family}.")
@@ -117,6 +119,7 @@ def profile(fit: Fit, parameter: str, values: Any = None) -> pd.DataFrame:
         pd.concat([curve, frame], axis=1),
         LOCAL_HILL * (fit.status == "local"),
         "Where the curve could not be followed, it is NaN." * bool(np.isnan(rise).any()),
+        fit.sample.caveat,
     )
 
 

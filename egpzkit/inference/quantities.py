@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import lru_cache
 from itertools import combinations_with_replacement
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import sympy as sp
@@ -12,8 +12,9 @@ from egpzkit.errors import DataError
 from egpzkit.families.chart import Chart
 from egpzkit.families.distribution import Distribution
 from egpzkit.families.family import Family
-from egpzkit.families.pointwise import numbers
-from egpzkit.numerics import Array, Index
+from egpzkit.inputs.columns import ages, numbers
+from egpzkit.numerics import Array, Index, Mask
+from egpzkit.observation.window import Conditional
 from egpzkit.symbolic.compiler import Compiled, compile_together, with_derivatives
 
 STEP = 1e-4  # of the differences: gradients keep about eight digits
@@ -51,38 +52,73 @@ def _chart_jets(chart: Chart, logs: bool) -> Compiled:
     return compile_together(chart.symbols, [entry for jet in jets for entry in jet])
 
 
-def _log_cumulative_hazard(law: Distribution, t: Array) -> Array:
-    direct = law.family.kernel.value("logcumhaz", t, *law.coordinates)
-    return np.where(np.isfinite(direct), direct, np.log(law.cumulative_hazard(t)))
+class Scale(NamedTuple):
+    """A prediction's working scale, the way back from it, and the power of time in its unit."""
+
+    of_law: Callable[[Conditional, Array], Array]
+    back: Callable[[Array], Array]
+    power: int
 
 
-def _log_hazard(law: Distribution, t: Array) -> Array:
-    hazard = law.hazard(t)
-    return np.where(hazard > 1e-300, np.log(hazard), law.logpdf(t) - law.logsf(t))
+def _log_remaining(seen: Conditional, t: Array) -> Array:
+    return np.log(seen.law.mean_residual_life(t))
 
 
-# Each name's working scale, the way back from it, and the power of time in its unit.
-_SCALES: dict[str, tuple[Callable[[Distribution, Array], Array], Callable[[Array], Array], int]] = {
-    "reliability": (_log_cumulative_hazard, lambda g: np.exp(-np.exp(g)), 0),
-    "cdf": (_log_cumulative_hazard, lambda g: -np.expm1(-np.exp(g)), 0),
-    "hazard": (_log_hazard, np.exp, -1),
-    "quantile": (lambda law, p: np.log(law.ppf(p)), np.exp, 1),
-    "mean": (lambda law, _: np.log(law.mean()) + 0 * _, np.exp, 1),
+def _log_mean_after_start(seen: Conditional, zeros: Array) -> Array:
+    if seen.start:
+        return _log_remaining(seen, seen.start + zeros)
+    return np.log(seen.law.mean()) + zeros
+
+
+def _log_quantile_after_start(seen: Conditional, shares: Array) -> Array:
+    return np.log(np.maximum(seen.ppf(shares) - seen.start, 0))
+
+
+_SCALES = {
+    "reliability": Scale(Conditional.log_cumulative_hazard, lambda g: np.exp(-np.exp(g)), 0),
+    "cdf": Scale(Conditional.log_cumulative_hazard, lambda g: -np.expm1(-np.exp(g)), 0),
+    "hazard": Scale(Conditional.log_hazard, np.exp, -1),
+    "quantile": Scale(_log_quantile_after_start, np.exp, 1),
+    "mean": Scale(_log_mean_after_start, np.exp, 1),
+    "remaining": Scale(_log_remaining, np.exp, 1),
 }
 NAMES = tuple(_SCALES)
+# Ages at failure are worked as the time after the start, which keeps their bounds past it.
+_AGES = ("quantile", "mean")
+
+
+class Question(NamedTuple):
+    """One kind of prediction at several times or shares, given failure in ``(start, stop]``."""
+
+    name: str
+    at: Array
+    start: float = 0.0
+    stop: float = np.inf
+
+    @property
+    def is_certain(self) -> Mask:
+        """Where every law gives the same answer."""
+        is_share = self.name in ("reliability", "cdf")
+        return is_share & ((self.at == self.start) | (self.at >= self.stop))
 
 
 class Predictions:
-    """One kind of prediction at several times or shares, for laws measured in ``unit``."""
+    """The answers to a question, for laws measured in ``unit``."""
 
-    def __init__(self, family: Family, name: str, at: Array, unit: float = 1.0) -> None:
+    def __init__(self, family: Family, question: Question, unit: float = 1.0) -> None:
+        name, at, start, stop = question
         self.family, self.at = family, at if name == "quantile" else at / unit
-        self.of_law, self._back, power = _SCALES[name]
-        self._shift = power * np.log(unit)
+        self._scale, self._window = _SCALES[name], (start / unit, stop / unit)
+        self._shift = self._scale.power * np.log(unit)
+        self._origin = start if name in _AGES else 0.0
+
+    def of_law(self, law: Distribution, at: Array) -> Array:
+        """The predictions on their working scale."""
+        return self._scale.of_law(Conditional(law, *self._window), at)
 
     def natural(self, g: Array) -> Array:
         """The predictions themselves, in the data's unit."""
-        return self._back(g + self._shift)
+        return self._origin + self._scale.back(g + self._shift)
 
     def value(self, x: Array, which: Index) -> Array:
         return self.of_law(Distribution(self.family, list(x)), self.at[which])
@@ -107,14 +143,15 @@ class Predictions:
         return np.vstack([values[0], gradient, bends])
 
 
-def checked_points(name: str, at: Any) -> Array:
+def checked_points(name: str, at: Any, unit: str | None = None) -> Array:
     """The times or shares at which a prediction is wanted."""
     if name == "mean":
         if at is not None:
             raise DataError("The mean life is one number. Leave at= out.")
         return np.zeros(1)
     wanted = "shares failed, above 0 and below 1" if name == "quantile" else "finite times from 0"
-    points = np.zeros(0) if at is None else np.atleast_1d(numbers(at, "value of at"))
+    at = [] if at is None else at
+    points = np.atleast_1d(numbers(at, "at") if name == "quantile" else ages(at, "at", unit))
     if points.ndim > 1 or not len(points):
         raise DataError(f"{name} needs at=, one number or a list of {wanted}.")
     good = (points > 0) & (points < 1) if name == "quantile" else (points >= 0) & (points < np.inf)

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtrc
 
-from egpzkit.data.sample import Sample
 from egpzkit.errors import DataError
 from egpzkit.fitting.result import Fit
-from egpzkit.inference.common import choice, require_ml, whole
+from egpzkit.inference.common import require_ml
 from egpzkit.inference.nesting import Nesting, nesting
-from egpzkit.inference.resampling import resamples, simulated_pvalue, tally
+from egpzkit.inference.resampling import Bootstrap, simulated_pvalue
+from egpzkit.inputs.arguments import choice, whole
+from egpzkit.observation.design import Design
+from egpzkit.observation.sample import Sample, distinct_rows, occupied
 
 ROUNDING = 1e-7
 
@@ -73,13 +75,20 @@ class LikelihoodRatio:
 
 @np.errstate(all="ignore")
 def lrt(
-    smaller: Fit, larger: Fit, kind: str | None = None, reps: int = 999, seed: Any = 1
+    smaller: Fit,
+    larger: Fit,
+    kind: str | None = None,
+    reps: int = 999,
+    seed: Any = 1,
+    *,
+    censoring: Design | None = None,
 ) -> LikelihoodRatio:
     """Test whether a larger model fits better than a smaller one that it contains.
 
     The statistic is referred to a chi-square law; to an even mixture of two, if one parameter is on
     its boundary under the null; and to a parametric bootstrap where neither holds.
-    ``kind="bootstrap"`` asks for that in any case, which is wise in a small sample.
+    ``kind="bootstrap"`` asks for that in any case, which is wise in a small sample. So does
+    ``censoring``, a design from :mod:`egpzkit.censoring` for the bootstrap's samples.
 
     Examples
     --------
@@ -103,16 +112,18 @@ def lrt(
     statistic = gain if gain > ROUNDING else 0.0
     irregular = _irregularity(smaller, how)
     nominal, kept = _chi_square_tail(df, statistic) if df else np.nan, 0
-    if asked or irregular:
+    if asked or irregular or censoring is not None:
+        bootstrap = Bootstrap(smaller, reps, seed, censoring)
         gains = [
             2 * (smaller._plan.run(batch).objective - larger._plan.run(batch).objective)
-            for batch in resamples(smaller, reps, seed)
+            for batch in bootstrap.batches()
         ]
-        simulated = np.concatenate(gains)
+        simulated = np.concatenate([np.empty(0), *gains])
         simulated = np.maximum(simulated[~np.isnan(simulated)], 0)
         kind, kept = "bootstrap", len(simulated)
         pvalue = float(simulated_pvalue(statistic, simulated))
-        message = f"{irregular} The p-value is simulated from the smaller fit. {tally(reps, kept)}"
+        account = bootstrap.account(kept)
+        message = f"{irregular} The p-value is simulated from the smaller fit. {account}"
     elif how.boundaries or not df:
         # With no extra parameter the null is a half-space, and is tested at its edge.
         kind, degrees = "mixture", max(df, 1)
@@ -128,6 +139,7 @@ def lrt(
         message = "The null is regular, so in large samples the statistic follows a chi-square law."
     if "local" in (smaller.status, larger.status):
         message += " A fit is only a local maximum, so the test compares regular maxima."
+    message += f" {smaller.sample.caveat}"
     runs = reps if kind == "bootstrap" else 0
     labels = _label(smaller), _label(larger)
     return LikelihoodRatio(
@@ -136,7 +148,7 @@ def lrt(
 
 
 def _checked_nesting(smaller: Fit, larger: Fit) -> Nesting:
-    if not np.array_equal(_units(smaller.sample), _units(larger.sample)):
+    if not _same_data(smaller.sample, larger.sample):
         raise DataError("The two fits are of different data. Fit both models to the same sample.")
     how, reverse = nesting(smaller, larger), nesting(larger, smaller)
     names = _label(smaller), _label(larger)
@@ -172,10 +184,6 @@ def _label(fit: Fit) -> str:
     return f"{fit.family} with {held}" if held else fit.family
 
 
-def _units(sample: Sample) -> np.ndarray:
-    """The distinct rows and their counts, whatever the order and grouping that they came in."""
-    rows = np.column_stack([sample.left, sample.right, sample.entry, sample.count])
-    rows = rows[np.lexsort(rows.T[::-1])]
-    rows = rows[rows[:, 3] > 0]
-    firsts = np.flatnonzero(np.append(True, (rows[1:, :3] != rows[:-1, :3]).any(axis=1)))
-    return np.column_stack([rows[firsts, :3], np.add.reduceat(rows[:, 3], firsts)])
+def _same_data(one: Sample, other: Sample) -> bool:
+    (ages, counts), (other_ages, other_counts) = (distinct_rows(*occupied(s)) for s in (one, other))
+    return np.array_equal(ages, other_ages) and np.allclose(counts, other_counts, 1e-12, 0)

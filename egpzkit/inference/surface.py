@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from egpzkit.data.batch import Batch
 from egpzkit.estimators.likelihood import Likelihood
 from egpzkit.fitting.result import Fit
 from egpzkit.inference.quantities import ChartQuantities, Quantities
 from egpzkit.numerics import Array, Index, Mask
 from egpzkit.numerics.newton import hessians, minimise
+from egpzkit.observation.batch import Batch
 
 STIFFNESS = 100  # K, as a multiple of the profile's own curvature
 TETHER = 1e-6  # a faint pull to the last point, lest a parameter that has no effect drift away

@@ -1,14 +1,17 @@
 """Pointwise confidence bands that cost seconds, whatever the sample's size."""
 
 import numpy as np
+import pandas as pd
 
 from egpzkit.errors import DataError
 from egpzkit.fitting.result import Fit
-from egpzkit.inference.common import choice, normal_bound
-from egpzkit.inference.intervals import KINDS, predict
-from egpzkit.inference.quantities import Predictions
-from egpzkit.inference.surface import Surface
+from egpzkit.inference.intervals import KINDS, chosen_kind
+from egpzkit.inference.predictions import answer
+from egpzkit.inference.quantities import Question
+from egpzkit.inference.resampling import Bootstrap
+from egpzkit.inputs.arguments import choice
 from egpzkit.numerics import Array
+from egpzkit.plots.subject import Subject
 
 MOST_ROWS = 5000
 
@@ -22,23 +25,25 @@ def affordable_kind(fit: Fit) -> str | None:
     return None if fit.status == "boundary" else "wald"
 
 
-def band_kind(fit: Fit, band: bool | str, conditional: bool) -> str | None:
+def band_kind(fit: Fit, band: bool | str) -> str | None:
     if band is True:
-        kind = affordable_kind(fit)
-        return None if conditional and kind != "profile" else kind
-    kind = choice("kind of band", band, tuple(KINDS))
-    if conditional and (kind, fit.method) != ("profile", "ml"):
-        raise DataError("Given survival to some age, the only band is 'profile', of an ml fit.")
+        return affordable_kind(fit)
+    kind = chosen_kind(fit, choice("kind of band", band, tuple(KINDS)))
     if kind == "wald" and fit.status == "boundary":
         raise DataError("Wald theory fails on the boundary. Use band='profile'.")
     return kind
 
 
-def bounds(fit: Fit, quantity: str, t: Array, start: float, kind: str, level: float) -> Array:
+def band_label(fit: Fit, kind: str | None, level: float) -> str:
+    if kind is None:
+        return "no band at this sample size"
+    nominal = ", for a notional sample size" if fit.sample.caveat else ""
+    return f"{100 * level:.6g}% band ({kind.replace('wald', 'Wald')}{nominal})"
+
+
+def bounds(subject: Subject, quantity: str, t: Array, kind: str, level: float) -> Array:
     """The band's two edges, as rows."""
-    if not start or quantity == "hazard":
-        return predict(fit, quantity, t, level, kind)[["lower", "upper"]].to_numpy().T
-    surface = Surface(fit, normal_bound(level))
-    scaled = Predictions(fit._plan.working, quantity, t, surface.unit)
-    scaled.of_law = lambda law, at: np.log(law.logsf(start / surface.unit) - law.logsf(at))
-    return np.sort(scaled.natural(surface.ends(scaled, np.arange(len(t)))), axis=0)
+    assert subject.fit is not None
+    question = Question(quantity, t, subject.start, subject.stop)
+    table = answer(question, pd.Index(t), level, kind, Bootstrap(subject.fit, reps=999, seed=1))
+    return np.array([table["lower"], table["upper"]])

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from threading import RLock
 from typing import Any
 
 import matplotlib as mpl
@@ -21,18 +22,21 @@ _ABOVE: dict[str, Any] = {
     "alignment": "left",
     "columnspacing": 1.2,
 }
+# Matplotlib's settings are global, so threads take turns: one would restore what another had set.
+_SETTINGS = RLock()
 
 
 @contextmanager
 def styled() -> Iterator[None]:
     """Unlike ``rc_context``, this keeps what a notebook's backend sets at its first figure."""
     style = mpl.rc_params_from_file(STYLE, use_default_template=False)
-    before = {key: mpl.rcParams[key] for key in style}
-    mpl.rcParams.update(style)
-    try:
-        yield
-    finally:
-        mpl.rcParams.update(before)
+    with _SETTINGS:
+        before = {key: mpl.rcParams[key] for key in style}
+        mpl.rcParams.update(style)
+        try:
+            yield
+        finally:
+            mpl.rcParams.update(before)
 
 
 @contextmanager

@@ -6,12 +6,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from egpzkit.errors import DataError
-from egpzkit.inference.common import whole
 from egpzkit.inference.quantities import checked_points
+from egpzkit.inputs.arguments import whole
+from egpzkit.inputs.durations import DAYS
 from egpzkit.numerics import Array
-from egpzkit.plots.bands import band_kind, bounds
+from egpzkit.observation.curve import Steps, last_age, steps
+from egpzkit.plots.bands import band_kind, band_label, bounds
 from egpzkit.plots.canvas import canvas, in_unit
-from egpzkit.plots.empirical import Steps, last_age, steps, thinned
+from egpzkit.plots.empirical import data_mark, thinned
 from egpzkit.plots.subject import Subject
 
 AXES = {"reliability": "share surviving", "cdf": "share failed"}
@@ -29,6 +31,8 @@ def survival(
     start: float | None = None,
 ) -> Axes:
     """The survival curve, over the Kaplan-Meier estimate, or Turnbull's for interval data.
+
+    Data with a cutoff say nothing past it, so both curves are then conditional on failure by it.
 
     Parameters
     ----------
@@ -111,12 +115,12 @@ def _plot(
     level: float = 0.95,
     bins: int | None = None,
 ) -> Axes:
-    fit, law, sample, start, label = subject
+    fit, law, sample, start, stop, label = subject
     t = _times(subject, times, open_start=quantity not in AXES)
     own = steps(sample, start) if data and sample is not None else None
-    kind = band_kind(fit, band, start > 0 and quantity != "hazard") if fit and band else None
+    kind = band_kind(fit, band) if fit and band else None
     name = AXES.get(quantity) or in_unit(quantity, subject.unit, per=True)
-    name = name if quantity == "hazard" else subject.given(name)
+    name = subject.given(name, start_matters=quantity != "hazard")
     # Matplotlib's search for a free corner does not see the inside of a bar.
     corner = "upper center" if own and quantity not in AXES else "best"
     with canvas(ax, in_unit("time", subject.unit), name, loc=corner) as ax:
@@ -129,14 +133,14 @@ def _plot(
         if fit and kind:
             # Bands change fastest at early ages, so the points crowd there.
             at = np.unique(t[(np.linspace(0, 1, 30) ** 1.5 * (len(t) - 1)).astype(int)])
-            at = at[at > start]
-            edges = bounds(fit, quantity, at, start, kind, level)
+            at = at[(at > start) & ((at < stop) | (quantity in AXES))]
+            edges = bounds(subject, quantity, at, kind, level)
             if t[0] == start and quantity in AXES:
                 at, edges = np.r_[start, at], np.c_[np.full(2, quantity != "cdf"), edges]
-            about = f"{100 * level:.6g}% band ({kind.replace('wald', 'Wald')})"
+            about = band_label(fit, kind, level)
             ax.fill_between(at, *edges, color=line.get_color(), alpha=0.18, lw=0, label=about)
         elif fit and band:
-            ax.plot([], [], " ", color="none", label="no band at this sample size")
+            ax.plot([], [], " ", color="none", label=band_label(fit, None, level))
         if quantity in AXES:
             # Survival under heavy censoring stays near 1, so the axis follows the curves.
             ax.margins(y=0.03)
@@ -148,32 +152,35 @@ def _plot(
 
 def _times(subject: Subject, times: Any, open_start: bool) -> Array:
     if times is not None:
-        t = np.sort(checked_points("times", times))
+        t = np.sort(
+            checked_points("times", times, DAYS if subject.sample is None else subject.unit)
+        )
+        if t[-1] > subject.stop:
+            raise DataError(f"times ends at {t[-1]:g}, past the last cutoff at {subject.stop:g}.")
         if t[0] < subject.start:
             raise DataError(f"times begins at {t[0]:g}, before the start at {subject.start:g}.")
         return t
     if subject.sample is not None:
         end = last_age(subject.sample)
     else:
-        end = float(subject.ppf(-0.995 * np.expm1(subject.logsf(np.array(np.inf)))))
+        with np.errstate(all="ignore"):
+            end = float(subject.seen.ppf(-0.995 * np.expm1(subject.logsf(np.array(np.inf)))))
     # A density or a hazard may be infinite at zero, and would flatten the rest of the picture.
     shares = np.linspace(0.005, 1, 400) if open_start else np.linspace(0, 1, 400) ** 1.5
     return subject.start + (end - subject.start) * shares
 
 
 def _values(quantity: str, subject: Subject, t: Array) -> Array:
-    assert subject.law is not None
     if quantity == "hazard":
-        return subject.law.hazard(t)
+        return np.exp(subject.seen.log_hazard(t))
     if quantity == "density":
-        return np.exp(subject.law.logpdf(t) - subject.law.logsf(subject.start))
+        return np.exp(subject.seen.logpdf(t))
     return -np.expm1(subject.logsf(t)) if quantity == "cdf" else np.exp(subject.logsf(t))
 
 
 def _draw_data(ax: Axes, quantity: str, own: Steps, bins: int, label: str | None) -> None:
     """Beneath a law the data are grey. Alone (``label`` is text) they take the next colour."""
-    mark = f"data {hash((own.right.tobytes(), own.after.tobytes()))}"
-    if any(artist.get_gid() == mark for artist in ax.get_children()):
+    if not (mark := data_mark(ax, own.right, own.after)):
         return
     if quantity in AXES:
         t, share = own.corners(thinned(1 - own.after))
@@ -182,7 +189,7 @@ def _draw_data(ax: Axes, quantity: str, own: Steps, bins: int, label: str | None
         ax.plot(t, share, label=label or own.name, gid=mark, **look)
         return
     edges = np.linspace(own.start, own.end, bins + 1)
-    if own.name == "Turnbull":
+    if not own.is_exact.all():
         known = np.unique(np.r_[own.start, own.right, own.end])
         edges = np.unique(known[np.searchsorted(known, edges)]) if len(known) > 2 * bins else known
     t, share = own.corners()

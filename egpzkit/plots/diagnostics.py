@@ -10,8 +10,11 @@ from egpzkit.errors import DataError
 from egpzkit.fitting.result import Fit
 from egpzkit.inference.common import require_fit
 from egpzkit.numerics import Array
+from egpzkit.observation.curve import steps
+from egpzkit.observation.risk import time_on_test
+from egpzkit.observation.sample import occupied
 from egpzkit.plots.canvas import GUIDE, canvas, in_unit
-from egpzkit.plots.empirical import steps, thinned, total_below
+from egpzkit.plots.empirical import thinned
 from egpzkit.plots.subject import Subject
 
 
@@ -37,7 +40,7 @@ def qq(
     times, shares = times[shares < 1], shares[shares < 1]
     xlabel = subject.given(in_unit("fitted quantile", subject.unit))
     with canvas(ax, xlabel, in_unit("observed time", subject.unit)) as ax:
-        quantiles = subject.ppf(shares)
+        quantiles = subject.seen.ppf(shares)
         never = np.isinf(quantiles)
         _against_diagonal(ax, quantiles[~never], times[~never], subject.label)
         if never.any():
@@ -59,11 +62,16 @@ def ttt(subject: Any, ax: Axes | None = None, *, label: str | None = None) -> Ax
     ``subject`` is a sample with exact failures, a distribution, or a fit. A fit adds its law's
     curve if the sample is complete; under censoring it would depend on who was withdrawn.
     """
-    _, law, sample, _, label = Subject.of(subject, label=label)
+    _, law, sample, _, _, label = Subject.of(subject, label=label)
     if sample is not None and (sample.has_intervals or not sample.failures):
         raise DataError(
             f"A TTT plot needs exact failure times, but this sample has {sample}. "
             "For interval data, plots.hazard shows the hazard's shape."
+        )
+    if sample is not None and (occupied(sample)[0].cutoff < np.inf).any():
+        raise DataError(
+            "A TTT plot needs the time that survivors spent on test, which a cutoff hides. "
+            "plots.hazard shows the hazard among the units that were seen."
         )
     if law and sample is None and not np.isfinite(law.mean()):
         raise DataError("This law has no finite mean, so its total time on test cannot be scaled.")
@@ -72,13 +80,11 @@ def ttt(subject: Any, ax: Axes | None = None, *, label: str | None = None) -> Ax
         if sample is not None:
             failed = sample.event & (sample.count > 0)
             times, which = np.unique(sample.left[failed], return_inverse=True)
-            tied, w = np.bincount(which, sample.count[failed]), sample.count
-            since_entry, since_exit = (
-                times * total_below(age, w, times) - total_below(age, w * age, times)
-                for age in (sample.entry, sample.left)
-            )
-            rows, watched = thinned(np.cumsum(tied)), since_entry - since_exit
-            ranks = (np.cumsum(tied) - [tied - 1, 0 * tied]).T[rows].ravel()
+            tied = np.bincount(which, sample.count[failed])
+            watched = time_on_test(sample.left, sample.count, sample.entry, times)
+            rows = thinned(np.cumsum(tied))
+            # Tied units make a level stretch, from the first one's rank to the last one's.
+            ranks = (np.cumsum(tied) - [np.maximum(tied - 1, 0), 0 * tied]).T[rows].ravel()
             x, y = np.r_[0, ranks / tied.sum()], np.r_[0, watched[rows].repeat(2) / watched[-1]]
             look: dict[str, Any] = {"color": "0.25", "label": "data"} if law else {"label": label}
             ax.plot(x, y, marker="o" if len(rows) <= 100 else "", ms=3, lw=1.2, gid="data", **look)
@@ -92,8 +98,7 @@ def ttt(subject: Any, ax: Axes | None = None, *, label: str | None = None) -> Ax
 def _positions(fit: Fit, start: float | None, label: str | None) -> tuple[Subject, Array, Array]:
     require_fit(fit)
     own = steps(fit.sample, start)
-    exact = own.left >= np.nextafter(own.right, 0)
-    shares = 1 - np.where(exact, (own.before + own.after) / 2, own.after)
+    shares = own.shares_failed
     rows = thinned(shares)
     return Subject.of(fit, start, label), own.right[rows], shares[rows]
 

@@ -8,14 +8,15 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from scipy.interpolate import RectBivariateSpline
 
-from egpzkit.data.batch import Batch
 from egpzkit.errors import DataError, unknown_name
 from egpzkit.fitting.plan import Plan
 from egpzkit.fitting.result import Fit
 from egpzkit.inference import profiles
-from egpzkit.inference.common import normal_bound, require_fit
+from egpzkit.inference.common import require_fit
+from egpzkit.inputs.arguments import normal_bound
 from egpzkit.numerics import Array
 from egpzkit.numerics.newton import hessians, minimise
+from egpzkit.observation.batch import Batch
 from egpzkit.plots.bands import MOST_ROWS
 from egpzkit.plots.canvas import GUIDE, canvas, literal, log_scale
 from egpzkit.plots.subject import Subject

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from egpzkit.errors import DataError, unknown_name
-from egpzkit.inference.common import choice, normal_bound, whole
+from egpzkit.inputs.arguments import choice, normal_bound, whole
 from egpzkit.plots.canvas import GUIDE, canvas, literal, log_scale
 from egpzkit.simulation.study import ESTIMATED, Study
 
@@ -164,7 +164,7 @@ def _require_study(study: Any) -> None:
 def _truths(study: Study, quantity: str) -> dict[str, float]:
     """The true value, for each method that estimates the quantity."""
     _require_study(study)
-    truths = {method: study._design.truth(method) for method in study.methods}
+    truths = {method: study._setup.truth(method) for method in study.methods}
     names = dict.fromkeys(name for truth in truths.values() for name in truth)
     if quantity not in names:
         raise unknown_name("quantity", quantity, names)

@@ -4,22 +4,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from egpzkit.data.sample import Sample, as_sample
 from egpzkit.errors import DataError
 from egpzkit.families.distribution import Distribution
 from egpzkit.fitting.result import Fit
+from egpzkit.inference.quantities import checked_points
+from egpzkit.inputs.durations import DAYS
 from egpzkit.numerics import Array
+from egpzkit.observation.curve import first_age, last_cutoff
+from egpzkit.observation.sample import Sample, as_sample
+from egpzkit.observation.window import Conditional
 from egpzkit.plots.canvas import literal
-from egpzkit.plots.empirical import first_age
 
 
 class Subject(NamedTuple):
-    """Everything is conditional on survival to ``start``."""
+    """Everything is conditional on survival to ``start``, and on failure by a finite ``stop``."""
 
     fit: Fit | None
     law: Distribution | None
     sample: Sample | None
     start: float
+    stop: float
     label: str
 
     @classmethod
@@ -36,22 +40,31 @@ class Subject(NamedTuple):
             law, sample, name = given, None, f"{given.family.name}({values})"
         else:
             law, sample, name = None, as_sample(given), ""
-        start = (start or 0.0) if sample is None else first_age(sample, start)
-        return cls(fit, law, sample, start, literal(name if label is None else label))
+        if sample is None:
+            window = float(checked_points("start", 0 if start is None else start, DAYS)[0]), np.inf
+        else:
+            window = first_age(sample, start), last_cutoff(sample)
+        return cls(fit, law, sample, *window, literal(name if label is None else label))
 
     @property
     def unit(self) -> str | None:
         return None if self.sample is None else self.sample.unit
 
-    def given(self, label: str) -> str:
-        return f"{label}\ngiven survival to {self.start:g}" if self.start else label
+    def given(self, label: str, start_matters: bool = True) -> str:
+        """The label, with what it is conditional on."""
+        if self.stop < np.inf and self.start and start_matters:
+            return f"{label}\ngiven failure from {self.start:g} to {self.stop:g}"
+        if self.stop < np.inf:
+            return f"{label}\ngiven failure by {self.stop:g}"
+        if self.start and start_matters:
+            return f"{label}\ngiven survival to {self.start:g}"
+        return label
 
+    @property
+    def seen(self) -> Conditional:
+        assert self.law is not None
+        return Conditional(self.law, self.start, self.stop)
+
+    @np.errstate(all="ignore")
     def logsf(self, t: Array) -> Array:
-        assert self.law is not None
-        return self.law.logsf(t) - self.law.logsf(self.start)
-
-    def ppf(self, shares: Array) -> Array:
-        assert self.law is not None
-        if self.start:
-            return self.law.isf((1 - shares) * self.law.sf(self.start))
-        return self.law.ppf(np.asarray(shares))
+        return self.seen.logsf(t)

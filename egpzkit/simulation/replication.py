@@ -5,13 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from egpzkit.data.batch import Batch
 from egpzkit.errors import DataError
 from egpzkit.estimators.outcome import NONE
 from egpzkit.families.distribution import Distribution
-from egpzkit.families.quantiles import time_at
 from egpzkit.fitting.plan import Plan
 from egpzkit.numerics import Array
+from egpzkit.observation.design import Design
+from egpzkit.observation.drawing import Replay
+
+_CHUNK_REPS, _CHUNK_LIFETIMES = 2_500, 250_000
 
 Target = Callable[[Distribution], Any]
 
@@ -24,17 +26,15 @@ class Results(NamedTuple):
     stderr: Array
 
 
-def draw(dist: Distribution, seed: int, n: int, reps: range) -> Array:
-    """The lifetimes of these replications. Each size has one stream, read at the right place."""
-    stream = np.random.PCG64([seed, n])
-    stream.advance(reps.start * n)
-    uniform = np.random.Generator(stream).random((len(reps), n))
-    with np.errstate(divide="ignore"):
-        return time_at(dist.family, np.log(-np.log1p(-uniform)), *dist.coordinates)
+def chunks_of(n: int, reps: int) -> list[range]:
+    """The replications of one size, in runs that are drawn and fitted together."""
+    width = max(1, min(_CHUNK_REPS, _CHUNK_LIFETIMES // n))
+    return [range(first, min(first + width, reps)) for first in range(0, reps, width)]
 
 
 def replicate(
     dist: Distribution,
+    design: Design,
     plans: list[Plan],
     targets: Mapping[str, Target],
     seed: int,
@@ -42,10 +42,8 @@ def replicate(
     reps: range,
 ) -> list[Results]:
     """The results of each plan on the same samples."""
-    times = np.sort(draw(dist, seed, n, reps), axis=1)
-    # `fit` refuses a lifetime of 0 or inf, so such a replication has no estimate.
-    usable = np.flatnonzero((times[:, 0] > 0) & (times[:, -1] < np.inf))
-    batch = Batch(times if len(usable) == len(times) else times[usable])
+    # A replication that cannot be recorded, as with a lifetime of 0 or inf, has no estimate.
+    usable, batch = design.draw(dist, (len(reps), n), Replay(seed, reps.start))
     everything = []
     for plan in plans:
         size = len(plan.family.parameters)

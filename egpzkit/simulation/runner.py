@@ -13,11 +13,10 @@ from egpzkit.errors import DataError
 from egpzkit.estimators.outcome import STATUS_NAMES
 from egpzkit.families.distribution import Distribution
 from egpzkit.families.family import Family
-from egpzkit.simulation.design import Design
-from egpzkit.simulation.replication import Target, replicate
+from egpzkit.observation.design import Design
+from egpzkit.simulation.replication import Target, chunks_of, replicate
+from egpzkit.simulation.setup import Setup
 from egpzkit.simulation.study import Study
-
-_CHUNK_REPS, _CHUNK_LIFETIMES = 2_500, 250_000
 
 
 def simulate(
@@ -31,6 +30,7 @@ def simulate(
     *,
     family: str | Family | None = None,
     progress: bool | None = None,
+    censoring: Design | None = None,
 ) -> Study:
     """Draw many samples from a known law, and fit each by every method.
 
@@ -57,6 +57,9 @@ def simulate(
     progress
         Whether to show a bar. By default one appears after two seconds, unless the environment
         variable ``EGPZKIT_PROGRESS`` is 0.
+    censoring
+        A design from :mod:`egpzkit.censoring`, for the method ``ml``. With one seed, every design
+        starts from the same lifetimes, so two designs can be compared replication by replication.
 
     Examples
     --------
@@ -68,18 +71,19 @@ def simulate(
     >>> bool(abs(row["mean"] - 5 / 4) < 3 * row["mean_se"])
     True
     """
-    design = Design.of(dist, sizes, methods, reps, seed, targets, family)
+    setup = Setup.of(dist, sizes, methods, reps, seed, targets, family, censoring)
     if n_jobs is not None and not (isinstance(n_jobs, int | np.integer) and n_jobs):
         raise DataError(f"n_jobs is a number of workers, or -1 for every core, not {n_jobs!r}.")
-    plans, columns = list(design.plans.values()), ["objective", *design.parameters, *design.targets]
-    cells = len(design.sizes), len(plans), design.reps
+    plans, columns = list(setup.plans.values()), ["objective", *setup.parameters, *setup.targets]
+    cells = len(setup.sizes), len(plans), setup.reps
     status = np.empty(cells, dtype=np.int8)
     values = np.full((len(columns), *cells), np.nan)
-    stderr = np.full((len(design.parameters), *cells), np.nan)
+    stderr = np.full((len(setup.parameters), *cells), np.nan)
 
-    chunks = [(i, n, reps) for i, n in enumerate(design.sizes) for reps in _chunks(n, design.reps)]
+    chunks = [(i, n, reps) for i, n in enumerate(setup.sizes) for reps in chunks_of(n, setup.reps)]
     tasks = (
-        delayed(replicate)(dist, plans, design.targets, design.seed, n, r) for _, n, r in chunks
+        delayed(replicate)(dist, setup.design, plans, setup.targets, setup.seed, n, r)
+        for _, n, r in chunks
     )
     shown = os.environ.get("EGPZKIT_PROGRESS") != "0" if progress is None else progress
     with (
@@ -97,27 +101,22 @@ def simulate(
                 where = i, j, slice(chunk.start, chunk.stop)
                 status[where] = results.status
                 for name, column in zip(
-                    ["objective", *plan.family.names, *design.targets],
+                    ["objective", *plan.family.names, *setup.targets],
                     results.values.T,
                     strict=True,
                 ):
                     values[columns.index(name)][where] = column
                 for name, column in zip(plan.family.names, results.stderr.T, strict=True):
-                    stderr[design.parameters.index(name)][where] = column
+                    stderr[setup.parameters.index(name)][where] = column
             bar.update(len(chunk) * len(plans))
 
     size, method, rep = np.indices(cells, dtype=np.int32).reshape(3, -1)
     keys = {
-        "n": np.array(design.sizes)[size],
-        "method": pd.Index(list(design.plans)).take(method),
+        "n": np.array(setup.sizes)[size],
+        "method": pd.Index(list(setup.plans)).take(method),
         "rep": rep.astype(int),
         "status": pd.Index(STATUS_NAMES).take(status.ravel()),
     }
     estimates = keys | dict(zip(columns, values.reshape(len(columns), -1), strict=True))
-    errors = dict(zip(design.parameters, stderr.reshape(len(stderr), -1), strict=True))
-    return Study(design, pd.DataFrame(estimates, copy=False), pd.DataFrame(errors, copy=False))
-
-
-def _chunks(n: int, reps: int) -> list[range]:
-    width = max(1, min(_CHUNK_REPS, _CHUNK_LIFETIMES // n))
-    return [range(first, min(first + width, reps)) for first in range(0, reps, width)]
+    errors = dict(zip(setup.parameters, stderr.reshape(len(stderr), -1), strict=True))
+    return Study(setup, pd.DataFrame(estimates, copy=False), pd.DataFrame(errors, copy=False))

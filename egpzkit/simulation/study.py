@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,14 @@ import pandas as pd
 from egpzkit.errors import DataError, unknown_name
 from egpzkit.estimators.outcome import STATUS_NAMES
 from egpzkit.families.distribution import Distribution
-from egpzkit.inference.common import normal_bound, whole
-from egpzkit.numerics import Array
+from egpzkit.inputs.arguments import normal_bound, whole
+from egpzkit.observation.design import can_be_recorded
+from egpzkit.observation.drawing import Replay
+from egpzkit.observation.kinds import Ages
+from egpzkit.observation.sample import Sample
 from egpzkit.simulation import measures
-from egpzkit.simulation.design import Design
-from egpzkit.simulation.replication import draw
+from egpzkit.simulation.replication import chunks_of
+from egpzkit.simulation.setup import Setup
 
 ESTIMATED = STATUS_NAMES[:3]
 
@@ -28,22 +32,58 @@ class Study:
         Where the status is ``"none"`` the numbers are NaN.
     stderr
         The Wald standard errors of the ``ml`` fits, row for row with ``estimates``.
-    dist, sizes, methods, reps, seed
-        The design: the true law, the sizes, the methods' labels, and so on.
+    dist, sizes, methods, reps, seed, censoring
+        The set-up: the true law, the sizes, the methods' labels, and so on.
     """
 
-    def __init__(self, design: Design, estimates: pd.DataFrame, stderr: pd.DataFrame) -> None:
-        self._design, self.estimates, self.stderr = design, estimates, stderr
-        self.dist: Distribution = design.dist
-        self.sizes, self.methods = design.sizes, tuple(design.plans)
-        self.reps, self.seed = design.reps, design.seed
+    def __init__(self, setup: Setup, estimates: pd.DataFrame, stderr: pd.DataFrame) -> None:
+        self._setup, self.estimates, self.stderr = setup, estimates, stderr
+        self.dist: Distribution = setup.dist
+        self.sizes, self.methods = setup.sizes, tuple(setup.plans)
+        self.reps, self.seed, self.censoring = setup.reps, setup.seed, setup.censoring
 
-    def sample(self, n: int, rep: int) -> Array:
-        """The lifetimes of one replication, in the order drawn."""
+    def sample(self, n: int, rep: int) -> Any:
+        """One replication: its lifetimes in the order drawn, or a :class:`Sample` if censored."""
         if n not in self.sizes:
             raise DataError(f"This study has the sizes {list(self.sizes)}, not {n!r}.")
         rep = whole("rep", rep, 0, self.reps - 1)
-        return draw(self.dist, self.seed, int(n), range(rep, rep + 1))[0]
+        units = self._observed(int(n), range(rep, rep + 1))
+        if self.censoring is None:
+            return units.left[0]
+        if not can_be_recorded(units)[0]:
+            raise DataError(
+                f"Replication {rep} has no sample: either too few units ever fail for the test to "
+                "end, or a lifetime is too short to tell from 0."
+            )
+        left, right, entry, cutoff = (column[0] for column in np.broadcast_arrays(*units))
+        return Sample.from_intervals(left, right, entry, cutoff=cutoff)
+
+    def time_on_test(self) -> pd.DataFrame:
+        """What each replication's test cost. The methods share their samples, and so these rows.
+
+        Returns
+        -------
+        DataFrame
+            A row a sample: ``n``, ``rep``, the number of ``failures``, the ``duration`` until the
+            last unit left the test, and the ``total_time`` that all units spent on it. Under
+            inspections, a unit stays until its failure is found.
+        """
+        parts = []
+        for n in self.sizes:
+            for reps in chunks_of(n, self.reps):
+                units = self._observed(n, reps)
+                failed = units.right < np.inf
+                exits = np.where(failed, units.right, units.left)
+                costs = {
+                    "failures": failed.sum(axis=1),
+                    "duration": exits.max(axis=1),
+                    "total_time": (exits - units.entry).sum(axis=1),
+                }
+                parts.append(pd.DataFrame({"n": n, "rep": reps} | costs))
+        return pd.concat(parts, ignore_index=True)
+
+    def _observed(self, n: int, reps: range) -> Ages:
+        return self._setup.design.observe(self.dist, (len(reps), n), Replay(self.seed, reps.start))
 
     def statuses(self) -> pd.DataFrame:
         """How many replications ended in each status, for each size and method."""
@@ -73,11 +113,11 @@ class Study:
             standard error, and it and ``coverage`` come from the ``wald_used`` fits that have one.
         """
         statuses, z = _statuses(use), normal_bound(level)
-        truths, rows = {label: self._design.truth(label) for label in self.methods}, []
+        truths, rows = {label: self._setup.truth(label) for label in self.methods}, []
         for n, label, cell in self._cells():
             counts, kept = _counts(cell), cell[cell["status"].isin(statuses)]
             positive = {
-                p.name for p in self._design.plans[label].family.parameters if p.is_nonnegative
+                p.name for p in self._setup.plans[label].family.parameters if p.is_nonnegative
             }
             for name, truth in truths[label].items():
                 values = kept[name].to_numpy()
@@ -104,7 +144,7 @@ class Study:
         share of samples on which ``method`` lands nearer the truth, and needs no finite MSE.
         """
         statuses, rows = _statuses(use), []
-        truths = {label: self._design.truth(label) for label in self.methods}
+        truths = {label: self._setup.truth(label) for label in self.methods}
         cells = {(n, label): cell.set_index("rep") for n, label, cell in self._cells()}
         for n in self.sizes:
             for one, other in combinations(self.methods, 2):
@@ -134,7 +174,8 @@ class Study:
             yield n, label, cell
 
     def __repr__(self) -> str:
-        heading = f"Study of {self.dist!r}: {self.reps:,} replications, seed {self.seed}"
+        under = "" if self.censoring is None else f" under {self.censoring}"
+        heading = f"Study of {self.dist!r}{under}: {self.reps:,} replications, seed {self.seed}"
         return f"{heading}\n\n{self.statuses().to_string(index=False)}"
 
 

@@ -101,7 +101,7 @@ def test_the_quartile_estimate_passes_through_both_quartiles():
 )
 def test_a_refusal_names_its_cause(method, family, times, fixed, words):
     outcome = method(family, np.array([times], dtype=float), fixed, Options())
-    assert outcome.status[0] == NONE and words in outcome.remark[0]
+    assert outcome.status[0] == NONE and words in outcome.remark[0].text
     assert np.isnan(outcome.x).all()
 
 

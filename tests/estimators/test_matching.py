@@ -104,7 +104,7 @@ def test_the_gompertz_stops_at_the_exponential_when_the_spread_is_too_large(meth
     signed = method(family("signed-gompertz"), times, {}, Options())
     assert_array_equal(signed.status, np.where(wide, NONE, INTERIOR))
     assert_array_equal(signed.x[~wide], outcome.x[~wide])
-    assert "negative shape" in signed.remark[wide][0]
+    assert "negative shape" in signed.remark[wide][0].text
 
 
 @each_method
@@ -155,16 +155,16 @@ def test_a_skewness_out_of_reach_is_named():
     lopsided = np.array([[0.5] + [0.99] * 20 + [1] * 20])
     outcome = moments(family("egpz"), lopsided, {}, Options())
     assert outcome.status[0] == NONE and np.isnan(outcome.x).all()
-    assert f"against the sample's {stats.skew(lopsided[0]):.4g}" in outcome.remark[0]
+    assert f"against the sample's {stats.skew(lopsided[0]):.4g}" in outcome.remark[0].text
 
 
 @each_method
 def test_a_family_without_moments_is_refused(method):
     t, b = sp.symbols("t b", positive=True)
     heavy = ek.Family("heavy", parameters=[b], cdf=t / (b + t))
-    assert "tail is too heavy" in method(heavy, FALLING, {}, Options()).remark[0]
+    assert "tail is too heavy" in method(heavy, FALLING, {}, Options()).remark[0].text
     held = method(family("signed-gompertz"), FALLING, {1: np.array([-0.5])}, Options())
-    assert held.status[0] == NONE and "never fails" in held.remark[0]
+    assert held.status[0] == NONE and "never fails" in held.remark[0].text
 
 
 @each_method
@@ -172,7 +172,7 @@ def test_identical_lifetimes_give_only_a_scale(method):
     times = np.vstack([np.ones(10), FALLING])
     outcome = method(family("weibull"), times, {}, Options())
     assert_array_equal(outcome.status, [NONE, INTERIOR])
-    assert "too few distinct" in outcome.remark[0]
+    assert "too few distinct" in outcome.remark[0].text
     assert_allclose(method(family("exponential"), np.ones((1, 1)), {}, Options()).x, 0, atol=1e-14)
 
 

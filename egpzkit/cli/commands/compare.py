@@ -29,7 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     sample = read_file(args)
-    table = ek.compare(sample, joined(args.families), joined(args.methods or [["ml"]]))
+    table = ek.compare(sample, joined(args.families), joined(args.methods) or ["ml"])
     if (table["status"] == "none").all():
         raise NoEstimateError(f"No family could be fitted. {table['message'].iloc[0]}")
     if args.json:
@@ -38,6 +38,6 @@ def run(args: argparse.Namespace) -> None:
     notes = [
         paragraph(f"{row.family}, {row.method}: {row.message}")
         for row in table.itertuples()
-        if row.status != "interior" or "takes the weight" in row.message
+        if row.status != "interior" or isinstance(row.same_as, str)
     ]
     print(paragraph(sample.description), ranking, *notes, sep="\n\n")

@@ -18,7 +18,7 @@ EXAMPLES = """\
 
 KEYS = (
     *("family", "method", "n", "status", "limit", "message", "params", "stderr", "fixed"),
-    *("objective", "loglik", "aic", "aicc", "bic", "hqic"),
+    *("objective", "loglik", "aic", "aicc", "bic", "hqic", "reason"),
 )
 
 

@@ -14,6 +14,7 @@ from typing import Any
 
 import egpzkit as ek
 from egpzkit.cli.arguments import add_names, joined, one_of, parameter_values
+from egpzkit.cli.designs import DESIGNS, read_design
 from egpzkit.cli.output import paragraph, print_json
 from egpzkit.cli.saving import replacing, writable
 from egpzkit.errors import DataError, unknown_name
@@ -24,7 +25,9 @@ EXAMPLES = """\
   egpzkit simulate --params theta=2,alpha=1.8,beta=0.3 --sizes 30 --methods ml,wls \\
       --targets "R(1.5)" B10 --reps 5000 --jobs 2 -o estimates.csv
   egpzkit simulate --family gamma --params shape=3,scale=1 --sizes 50 --fit weibull \\
-      --targets median --json"""
+      --targets median --json
+  egpzkit simulate --family weibull --params shape=2,scale=1 --sizes 20 --censoring "type2(12)"\
+"""
 
 FUNCTIONS = {"r": "sf", "f": "cdf", "h": "hazard"}
 SHOWN = ["n", "method", "quantity", "truth", "used", "infinite", "bias", "bias_se", "rmse"]
@@ -47,6 +50,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--fit", metavar="NAME", type=family, help="the family to fit (default: the true one)")
     about = "also estimate: reliability R(t), cdf F(t), hazard h(t), a life as B10, median, mean"
     add("--targets", metavar="TARGET", help=about, **several)
+    add("--censoring", metavar="DESIGN", help=f"how the units are watched: {DESIGNS}")
     add("--reps", metavar="N", type=int, default=1000, help="samples a size (default: 1000)")
     add("--seed", metavar="N", type=int, default=1, help="the random seed (default: 1)")
     add("--jobs", metavar="N", type=int, default=1, help="cores to use; -1 for all (default: 1)")
@@ -66,28 +70,42 @@ def run(args: argparse.Namespace) -> None:
     study = ek.simulate(
         ek.distribution(args.family, **params),
         sizes=[int(size) for size in sizes],
-        methods=joined(args.methods or [["ml"]]),
+        methods=joined(args.methods) or ["ml"],
         reps=args.reps,
         seed=args.seed,
         targets=targets,
         n_jobs=min(args.jobs, os.cpu_count() or 1),
         family=args.fit,
         progress=None if sys.stderr.isatty() else False,
+        censoring=None if args.censoring is None else read_design(args.censoring),
     )
     summary, fitted = study.summary(), args.fit or args.family
     if path:
         with replacing(path) as stream:
             study.estimates.to_csv(stream, index=False, lineterminator="\n")
+    costs = None if study.censoring is None else _costs(study)
     if args.json:
         design = {key: getattr(study, key) for key in ("sizes", "methods", "reps", "seed")}
         law = {"family": args.family, "params": params, "fit": fitted}
+        if costs is not None:
+            design |= {"censoring": args.censoring, "time_on_test": costs.to_dict("records")}
         return print_json(law | design | {"summary": summary.to_dict("records")})
     table = summary[SHOWN].to_string(index=False, na_rep="-", float_format="{:.4g}".format)
     notes = NOTE + f" The family fitted is {fitted}." * (fitted != args.family)
     notes += " A parameter of the wrong family has no truth." * bool(summary["truth"].isna().any())
     print(study, table, paragraph(notes), sep="\n\n")
+    if costs is not None:
+        print(
+            "\nThe mean test:",
+            costs.to_string(index=False, float_format="{:.4g}".format),
+            sep="\n\n",
+        )
     if path:
         print(f"\nWrote {len(study.estimates):,} fits to {args.output}.")
+
+
+def _costs(study: "ek.Study") -> Any:
+    return study.time_on_test().drop(columns="rep").groupby("n", sort=False).mean().reset_index()
 
 
 def _words(texts: list[str]) -> list[str]:

@@ -30,7 +30,7 @@ import egpzkit as ek
         ({"time": [3, 5], "entry": [3, 0]}, "entry is 3 at position 0"),
         ({"time": [3, 5], "event": [1, 2]}, "event is 2 at position 1.*1 for failed"),
         ({"time": [3, 5], "event": [1]}, "1 values for 2 rows"),
-        ({"time": [3, 5], "count": [1, 0.5]}, "count is 0.5 at position 1.*whole"),
+        ({"time": [3, 5], "count": [1, -0.5]}, "count is -0.5 at position 1.*0 or more"),
         ({"time": [3, 5], "count": [0, 0]}, "Every count is 0"),
     ],
 )

@@ -3,13 +3,14 @@ import pytest
 from scipy import stats
 
 import egpzkit as ek
-from egpzkit.inference.resampling import Scheme, resamples
+from egpzkit.observation.drawing import redraw
+from egpzkit.observation.inferred import AsObserved
 
 LAW = ek.distribution("exponential", rate=0.2)
 
 
 def observe(sample, rows=4000, law=LAW):
-    return Scheme(sample).observe(law, rows, np.random.default_rng(1))
+    return AsObserved(sample).observe(law, (rows, sample.n), np.random.default_rng(1))[:3]
 
 
 def test_a_common_end_of_test_is_kept():
@@ -72,7 +73,7 @@ def test_the_bootstrap_spread_is_near_the_standard_error(data, family):
 def test_a_large_grouped_sample_is_redrawn_as_counts():
     sample = ek.Sample.from_intervals([0, 1, 2, 3], [1, 2, 3, None], count=[900, 2500, 1200, 60])
     fit = ek.fit(sample, "weibull")
-    batch = next(resamples(fit, 1, 1))
+    batch = next(redraw(sample, fit.dist, 1, 1))
     assert batch.left.tolist() == [[0, 1, 2, 3]] and batch.counts.sum() == sample.n
     table = ek.confint(fit, kind="bootstrap", reps=199)
     np.testing.assert_allclose(table, ek.confint(fit), rtol=0.01)

@@ -8,7 +8,9 @@ from egpzkit.errors import DataError
 from egpzkit.families.distribution import Distribution
 from egpzkit.families.family import Family
 from egpzkit.fitting.plan import Plan
-from egpzkit.inference.common import whole
+from egpzkit.inputs.arguments import whole
+from egpzkit.observation.design import Complete, Design
+from egpzkit.observation.schemes import as_design
 from egpzkit.simulation.replication import Target, target_value
 
 MOST_FITS = 20_000_000
@@ -17,34 +19,44 @@ KEYS = ("n", "method", "rep", "status", "objective")
 
 
 @dataclass(frozen=True)
-class Design:
+class Setup:
     dist: Distribution
     sizes: tuple[int, ...]
     plans: dict[str, Plan]
     reps: int
     seed: int
     targets: dict[str, Target]
+    censoring: Design | None
 
     @classmethod
     def of(
-        cls, dist: Any, sizes: Any, methods: Any, reps: Any, seed: Any, targets: Any, family: Any
-    ) -> "Design":
+        cls,
+        dist: Any,
+        sizes: Any,
+        methods: Any,
+        reps: Any,
+        seed: Any,
+        targets: Any,
+        family: Any,
+        censoring: Any,
+    ) -> "Setup":
         if not isinstance(dist, Distribution) or dist.shape:
             raise DataError(
                 "The true law must be one distribution, such as "
                 "egpzkit.distribution('weibull', shape=2, scale=1)."
             )
         listed = sizes if isinstance(sizes, Iterable) and not isinstance(sizes, str) else [sizes]
-        design = cls(
+        setup = cls(
             dist,
             tuple(dict.fromkeys(whole("A sample size", n, 1, LARGEST_SIZE) for n in listed)),
             _plans(methods, dist.family if family is None else family),
             whole("reps", reps, 1, MOST_FITS),
             whole("seed", seed, 0),
             _targets(targets),
+            None if censoring is None else as_design(censoring),
         )
-        design._require_feasible()
-        return design
+        setup._require_feasible()
+        return setup
 
     def _require_feasible(self) -> None:
         fits = len(self.sizes) * len(self.plans) * self.reps
@@ -66,8 +78,16 @@ class Design:
                 )
             for n in self.sizes:
                 plan.options.rank_weights(n)
+            if self.censoring is not None:
+                plan.require_likelihood(f"{self.censoring} censors them")
+        for n in self.sizes:
+            self.design.require_size(n)
         for name, target in self.targets.items():
             target_value(name, target, self.dist)
+
+    @property
+    def design(self) -> Design:
+        return Complete() if self.censoring is None else self.censoring
 
     @property
     def parameters(self) -> list[str]:

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import egpzkit as ek
-from egpzkit.plots.empirical import steps
+from egpzkit.observation.curve import steps
 
 
 def test_kaplan_meier_with_counts_is_scipys():
