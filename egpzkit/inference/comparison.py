@@ -20,7 +20,6 @@ from egpzkit.observation.sample import Sample, as_sample
 DEFAULT_FAMILIES = tuple(name for name in FAMILIES if name != "generalized-gompertz")
 FIGURES = ["loglik", "aic", "aicc", "bic", "hqic"]
 COLUMNS = ["family", "method", *FIGURES, "weight", "status", "limit", "message"]
-COLUMNS += ["reason", "same_as"]
 
 
 def compare(
@@ -31,9 +30,11 @@ def compare(
     """Fit each family by each method, and rank the fits by AIC, best first.
 
     ``methods`` may also map a label to options of ``fit``. A fit that fails has status ``none``,
-    explained in ``message`` and, for programs, in ``reason``. Akaike weights sum to 1 within each
-    method. A row whose fitted law is that of a row above it, as a boundary fit's often is, has
-    weight 0, and ``same_as`` names that row's family.
+    explained in ``message``. Akaike weights sum to 1 within each method. A row whose fitted law is
+    that of a row above it, as a boundary fit's often is, has weight 0.
+
+    For programs, ``attrs["reason"]`` maps each row's index to its fit's or its error's ``reason``,
+    and ``attrs["same_as"]`` maps that of a repeated law to the family that takes its weight.
 
     Examples
     --------
@@ -56,7 +57,10 @@ def compare(
     rows = _ranked(rows)
     for label in requests:
         _weigh([row for row in rows if row["method"] == label and "fit" in row])
-    return pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys([*FIGURES, "weight"], float))
+    table = pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys([*FIGURES, "weight"], float))
+    for fact in ("reason", "same_as"):
+        table.attrs[fact] = {i: row[fact] for i, row in enumerate(rows) if fact in row}
+    return table
 
 
 def _listed(given: Any, name: str) -> list[Any]:
@@ -68,7 +72,6 @@ def _listed(given: Any, name: str) -> list[Any]:
 
 def _row(sample: Sample, family: Family, label: str, options: dict[str, Any]) -> dict[str, Any]:
     row = {"family": family.name, "method": label, "status": "none", "limit": None}
-    row["same_as"] = None
     try:
         fit = fit_by_plan(sample, Plan.of(family, **options))
     except (DataError, NoEstimateError) as error:

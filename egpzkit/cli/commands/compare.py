@@ -33,11 +33,12 @@ def run(args: argparse.Namespace) -> None:
     if (table["status"] == "none").all():
         raise NoEstimateError(f"No family could be fitted. {table['message'].iloc[0]}")
     if args.json:
-        return print_json({"fits": table.to_dict("records"), "sample": sample_summary(sample)})
+        fits = table.assign(reason=table.attrs["reason"])
+        return print_json({"fits": fits.to_dict("records"), "sample": sample_summary(sample)})
     ranking = table[SHOWN].to_string(index=False, na_rep="-", float_format="{:.3f}".format)
     notes = [
         paragraph(f"{row.family}, {row.method}: {row.message}")
         for row in table.itertuples()
-        if row.status != "interior" or isinstance(row.same_as, str)
+        if row.status != "interior" or row.Index in table.attrs["same_as"]
     ]
     print(paragraph(sample.description), ranking, *notes, sep="\n\n")
