@@ -61,7 +61,9 @@ class Point(dict[str, Fraction]):
         growth = 1 + rise if steps >= 0 else 1 / (1 - rise)
         if level >= 0:
             return level * growth
-        return level / growth if base.is_nonpositive or base.is_nonzero else level * (1 - rise)
+        # Data that start just below zero cross it, if they may. The others stay negative.
+        crosses = level > -1 and not (base.is_nonpositive or base.is_nonzero)
+        return level * (1 - rise) if crosses else level / growth
 
     def moved(self, name: str, value: Fraction) -> "Point":
         return Point(self.space, {**self.levels, name: value}, self.curve)

@@ -125,12 +125,20 @@ def _real_part(node: sp.Expr, signs: Signs) -> sp.Expr:
     if signs(node) <= REAL:
         return node
     if isinstance(node, sp.log) and len(node.args) == 1:
-        return sp.log(sp.Abs(node.args[0], evaluate=False), evaluate=False)
+        return _log_modulus(node.args[0], signs)
     if isinstance(node, sp.Sum):
         return sp.Sum(_real_part(node.function, signs), *node.limits)
     if node.is_Add or (node.is_Mul and sum(not signs(f) <= REAL for f in node.args) == 1):
         return node.func(*(_real_part(part, signs) for part in node.args))
     raise WrongShape
+
+
+def _log_modulus(node: sp.Expr, signs: Signs) -> sp.Expr:
+    if node.is_Mul:
+        return sp.Add(*(_log_modulus(factor, signs) for factor in node.args))
+    if node.is_Pow and signs(node.exp) <= REAL:
+        return node.exp * _log_modulus(node.base, signs)
+    return sp.log(sp.Abs(node, evaluate=False), evaluate=False)
 
 
 def _summand(node: sp.Expr, limits: sp.Tuple) -> sp.Expr:

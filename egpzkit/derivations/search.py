@@ -48,8 +48,9 @@ class Search:
 
     def everywhere(self) -> Difference | None:
         """A difference beside a kink or at any scale. Failing that, one formula is never real."""
+        earlier, self._unreal = self._unreal, None
         found = self._search(self._awkward_points())
-        return found or (None if self.agreed else self._unreal)
+        return found or (None if self.agreed else self._unreal or earlier)
 
     def _awkward_points(self) -> Iterator[Point]:
         yield from self.space.simple(GENERIC_POINTS)
@@ -105,10 +106,22 @@ class Search:
             self._steps += evaluate.steps
         return printed, derived
 
+    def _are_real(self, point: Point, values: tuple[Ball, Ball]) -> list[bool]:
+        """An imaginary part made by rounding shrinks at a higher precision. A true one stays."""
+        if not any(value.is_real and value.centre.imag for value in values):
+            return [value.is_real for value in values]
+        with mpmath.workdps(2 * DIGITS):
+            finer = self._values(point)
+        return [
+            value.is_real and abs(fine.centre.imag) <= balls.NARROW * abs(value.centre.imag)
+            for value, fine in zip(values, finer, strict=True)
+        ]
+
     def _compare(self, point: Point) -> Difference | None:
         printed, derived = values = self._values(point)
-        if not (printed.is_real and derived.is_real):
-            if (printed.is_real or derived.is_real) and _relative_gap(printed, derived):
+        are_real = self._are_real(point, values)
+        if not all(are_real):
+            if any(are_real) and _relative_gap(printed, derived):
                 self._unreal = self._unreal or Difference(dict(point), values, 0)
             return None
         gap = _relative_gap(printed, derived)
@@ -125,7 +138,7 @@ class Search:
         if self.formulas[1].has(sp.Indexed):
             other.update({name: value for name, value in point.items() if "[" not in name})
         other_printed, other_derived = self._values(other)
-        if not (other_printed.is_real and other_derived.is_real):
+        if not all(self._are_real(other, (other_printed, other_derived))):
             raise NoValue
         crossed = balls.multiply([printed, other_derived]), balls.multiply([derived, other_printed])
         return _relative_gap(*map(balls.as_ball, crossed))

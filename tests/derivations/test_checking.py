@@ -13,6 +13,7 @@ a, b, c, x = sp.symbols("a b c x", positive=True)
 i, k, n = sp.symbols("i k n", integer=True, positive=True)
 y = sp.Symbol("y")
 t = sp.IndexedBase("t", positive=True)
+z = sp.IndexedBase("z")
 
 
 def total(term, index=i):
@@ -64,6 +65,14 @@ EQUAL = {
     "power of minus a log": (((-log(G)) ** a) ** (1 / a), -log(G)),
     "modulus of a cdf": (sp.Abs(G - 1) + sp.Abs(G), 1),
     "logit": (log(x / (1 - x)), log(x) - log(1 - x)),
+    "log of a beta density": (
+        log(x ** (a - 1) * (1 - x) ** (b - 1)),
+        (a - 1) * log(x) + (b - 1) * log(1 - x),
+    ),
+    "quantile": (
+        (1 - exp(-((x / b) ** c))).subs(x, b * (-log(1 - 1 / (1 + a))) ** (1 / c)),
+        1 / (1 + a),
+    ),
     "logs of unknown signs": (log((5 - y) * (7 - y)), log(5 - y) + log(7 - y)),
     "log of a product of unknown signs": (log(product(1 - t[i])), total(log(1 - t[i]))),
     "rank within its range": (total(sp.Abs(n + 1 - i) * t[i]), total((n + 1 - i) * t[i])),
@@ -106,7 +115,8 @@ DIFFERENT = {
     "on the kink": (sp.Piecewise((1, x < 700), (2, True)), sp.Piecewise((1, x <= 700), (2, True))),
     "kink in the data": (total(sp.Min(t[i], 700)), total(t[i])),
     "kink in a count": (sp.Min(n, 40), n),
-    "negative data": (total(sp.Abs(sp.IndexedBase("z")[i])), total(sp.IndexedBase("z")[i])),
+    "negative data": (total(sp.Abs(z[i])), total(z[i])),
+    "roots of negative data": (product(sp.sqrt(z[i])), sp.sqrt(product(z[i]))),
     "negative binomial": (sp.binomial(2 - n, k), sp.binomial(2 - n, 2 - n - k)),
     "wrong integral": (sp.Integral(x * exp(-a * x), (x, 0, sp.oo)), 1 / a),
 }
@@ -155,6 +165,12 @@ def test_rounding_is_not_reported_as_a_difference(depth):
     # No proof of this one comes before the search at every scale.
     assert ek.check(sp.acosh(sp.cosh(small)) / small, 1).verdict != "different"
     assert ek.check(log(1 + small), 2 * sp.atanh(small / (2 + small))).verdict != "different"
+
+
+def test_a_tiny_imaginary_part_is_not_taken_for_rounding():
+    # For y < 0 the first is not real, though only just.
+    tiny = exp(-300)
+    assert ek.check(abs(y) + tiny * sp.sqrt(y), y + tiny * sp.sqrt(abs(y))).verdict != "different"
 
 
 def test_the_point_is_simple_and_in_the_callers_symbols():
