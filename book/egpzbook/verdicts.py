@@ -1,10 +1,8 @@
 """Verdicts on the papers, each shown where it is computed and stored for the ledger."""
 
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
-import sympy as sp
 
 from egpzbook.board.claims import Claim
 from egpzbook.showing import as_text, displayed, latex, publish
@@ -208,7 +206,9 @@ def _grounds(outcomes: list[Any], tested: str) -> str:
     for check in checks:
         if check.values:
             theirs, ours = (as_text(value) for value in check.values)
-            where = f"At {_test_point(check.point)} the" if check.point else "The"
+            point = (check.exact_point or {}).items()
+            settings = ", ".join(f"${latex(name)} = {value}$" for name, value in point)
+            where = f"At {settings} the" if settings else "The"
             return f"{where} {tested} gives {theirs}, and ours {ours}."
     if len(checks) < len(outcomes):
         return ""
@@ -216,14 +216,3 @@ def _grounds(outcomes: list[Any], tested: str) -> str:
         return f"Proved equal to ours times ${latex(checks[0].factor)}$."
     exact = all(check.factor == 1 for check in checks)
     return "Proved equal to ours." if exact else "Proved equal to ours, up to a factor."
-
-
-def _test_point(point: dict[str, float]) -> str:
-    settings = []
-    for name, value in point.items():
-        symbol = sp.Symbol(name.replace("[", "_").rstrip("]"))
-        decimal = f"{float(value):g}"
-        fraction = Fraction(value).limit_denominator(1000)
-        exact = decimal if float(decimal) == float(value) else str(fraction)
-        settings.append(f"${sp.latex(symbol)} = {exact}$")
-    return ", ".join(settings)
