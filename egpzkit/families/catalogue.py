@@ -135,6 +135,7 @@ GENERALIZED_GOMPERTZ = BuiltIn(
     coordinates=[Coordinate(alpha), Coordinate(theta), _from_zero(gamma)],
     shortcuts=Shortcuts(of.EXPONENTIATED, of.GOMPERTZ, POWERS),
     nested=[Nested(GENERALIZED_EXPONENTIAL, gamma, meaning=STEADY_HAZARD), Nested(GOMPERTZ, alpha)],
+    twin=EGPZ,
 )
 BETA_EXPONENTIAL = BuiltIn(
     "beta-exponential",

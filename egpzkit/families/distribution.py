@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from egpzkit.errors import DataError
 from egpzkit.families import catalogue
-from egpzkit.families.equivalence import coordinates_in, is_attained, members_equal_to
+from egpzkit.families.equivalence import attained_members, coordinates_in, is_attained
 from egpzkit.families.family import Family
 from egpzkit.families.order import ranked
 from egpzkit.families.scipy_laws import TRANSLATIONS, freeze, thaw
@@ -87,9 +87,9 @@ class Distribution(Summaries):
         """
         if self.family in map(catalogue.family, TRANSLATIONS) and is_attained(self):
             return freeze(self.family.name, *self.params.values())
-        members = members_equal_to(self)
+        members = attained_members(self, map(catalogue.family, TRANSLATIONS))
         for family in map(catalogue.family, TRANSLATIONS):
-            if family in members and is_attained(members[family]):
+            if family in members:
                 return Distribution(family, members[family].coordinates).to_scipy()
         raise DataError(
             f"The kit knows no law of SciPy's that equals {self}. It converts members of: "

@@ -85,6 +85,8 @@ class Family:
     shortcuts: Shortcuts | None = None
     # Whether the density can grow without bound at the last observation at no cost to the others.
     unbounded = False
+    # A family with other parameters, but the same law at the same coordinates.
+    twin: "Family | None" = None
 
     def __init__(
         self,
@@ -198,12 +200,24 @@ class Family:
 
     def in_plain_coordinates(self) -> "Family":
         """The same law with one coordinate for each parameter, so that any can be held fixed."""
-        return _redeclare(self.name, self.parameters, self.cdf, self.defective)
+        return _redeclare(*self._declaration)
+
+    @property
+    def _declaration(self) -> tuple[Any, ...]:
+        return self.name, self.parameters, self.cdf, self.defective
+
+    def __eq__(self, other: object) -> bool:
+        if self is other or not isinstance(other, Family):
+            return self is other
+        same_law = type(self) is type(other) and self._declaration == other._declaration
+        return same_law and self.chart.coordinates == other.chart.coordinates
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.names))
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Compiled code is not sent to workers; each compiles a declaration once.
-        declaration = self.name, self.parameters, self.cdf, self.defective
-        return _redeclare, (*declaration, self.chart.coordinates)
+        return _redeclare, (*self._declaration, self.chart.coordinates)
 
     def __repr__(self) -> str:
         return f"<Family {self.name}({', '.join(self.names)})>"
@@ -239,10 +253,12 @@ class BuiltIn(Family):
         nested: Sequence[Nested] = (),
         defective: bool = False,
         unbounded: bool = False,
+        twin: Family | None = None,
     ) -> None:
         self._declare(name, parameters, cdf, defective)
         self.title, self.shortcuts, self.unbounded = title, shortcuts, unbounded
         self.chart, self.nested, self.alias = Chart(parameters, coordinates), nested, None
+        self.twin = twin
         BUILT_IN[name] = self
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -16,8 +16,8 @@ from egpzkit.fitting.single import fit_by_plan
 from egpzkit.names import FAMILIES
 from egpzkit.observation.sample import Sample, as_sample
 
-# The generalized Gompertz is the EGpz in other symbols.
-DEFAULT_FAMILIES = tuple(name for name in FAMILIES if name != "generalized-gompertz")
+# A twin is another family in other symbols, so its row would add nothing.
+DEFAULT_FAMILIES = tuple(name for name in FAMILIES if not catalogue.family(name).twin)
 FIGURES = ["loglik", "aic", "aicc", "bic", "hqic"]
 COLUMNS = ["family", "method", *FIGURES, "weight", "status", "limit", "message"]
 

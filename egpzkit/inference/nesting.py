@@ -1,12 +1,13 @@
 """Whether one fitted model lies within another, and whether it lies there regularly."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from egpzkit.families.catalogue import EGPZ, GENERALIZED_GOMPERTZ
+from egpzkit.families.equivalence import members_equal_to
 from egpzkit.families.family import Family
+from egpzkit.families.pointwise import Pointwise
 from egpzkit.families.quantiles import time_at
 from egpzkit.fitting.result import Fit
 from egpzkit.numerics import Array
@@ -27,57 +28,24 @@ def nesting(smaller: Fit, larger: Fit) -> Nesting | None:
     probe = inner.kernel.probe()[1][:, 0]
     values = inner.chart.to_parameters(_rescaled(inner, probe, unit))
     member = {name: smaller.fixed.get(name, v) for name, v in zip(inner.names, values, strict=True)}
-    for family, x in _reduced(inner, _coordinates(inner, member)):
-        for point in _embeddings(outer, family, x):
-            held = dict(zip(outer.names, outer.chart.to_parameters(point), strict=True))
-            if all(
-                np.isclose(held[name], v, rtol=1e-9, atol=0) for name, v in larger.fixed.items()
-            ):
-                free = larger._plan.free
-                return Nesting(
-                    int((point <= outer.chart.floors)[free].sum()),
-                    _is_identified(outer, _rescaled(outer, point, 1 / unit), list(larger.fixed)),
-                )
-    return None
+    x = inner.chart.to_coordinates(*(np.float64(member[name]) for name in inner.names))
+    equals = members_equal_to(Pointwise(inner, x), [outer], into_regions=False)
+    points = [np.array(law.coordinates) for law in equals if law.family == outer]
+    points = [point for point in points if _respects(outer, point, larger.fixed)]
+    if not points:
+        return None
+    boundaries = [int((point <= outer.chart.floors)[larger._plan.free].sum()) for point in points]
+    point = _rescaled(outer, points[np.argmin(boundaries)], 1 / unit)
+    return Nesting(min(boundaries), _is_identified(outer, point, list(larger.fixed)))
+
+
+def _respects(family: Family, x: Array, fixed: Mapping[str, float]) -> bool:
+    params = dict(zip(family.names, family.chart.to_parameters(x), strict=True))
+    return all(np.isclose(params[name], value, rtol=1e-9, atol=0) for name, value in fixed.items())
 
 
 def _rescaled(family: Family, x: Array, factor: float) -> Array:
     return family.rescaling(x, factor) if family.rescaling else x
-
-
-def _coordinates(family: Family, params: Mapping[str, float]) -> Array:
-    return np.array(family.chart.to_coordinates(*(np.float64(params[p]) for p in family.names)))
-
-
-def _reduced(family: Family, x: Array) -> Iterator[tuple[Family, Array]]:
-    """The member in its own family, and in each simpler one that its fixed values make of it."""
-    yield family, x
-    if family.alias:
-        known, sources = family.alias
-        own = dict(zip(family.names, family.chart.to_parameters(x), strict=True))
-        theirs = {name: own[source] ** power for name, (source, power) in sources.items()}
-        yield from _reduced(known, _coordinates(known, theirs))
-    if family is EGPZ:
-        yield GENERALIZED_GOMPERTZ, x
-    for link in family.nested:
-        if link.parameter is not None and abs(x[family.position(link)] - link.at) < 1e-12:
-            yield from _reduced(link.family, np.delete(x, family.position(link)))
-
-
-def _embeddings(outer: Family, family: Family, x: Array) -> Iterator[Array]:
-    """The outer family's coordinates for a member of ``family``, by each route between them."""
-    same_formula = outer.cdf == family.cdf and outer.chart.coordinates == family.chart.coordinates
-    if same_formula or (outer is EGPZ and family is GENERALIZED_GOMPERTZ):
-        yield x
-    if outer.alias:
-        known, sources = outer.alias
-        for point in _embeddings(known, family, x):
-            theirs = dict(zip(known.names, known.chart.to_parameters(point), strict=True))
-            own = {source: theirs[name] ** power for name, (source, power) in sources.items()}
-            yield _coordinates(outer, own)
-    for link in sorted(outer.nested, key=outer.is_limit):
-        for point in _embeddings(link.family, family, x):
-            yield outer.embedded(link, point)
 
 
 def _is_identified(family: Family, x: Array, fixed: list[str]) -> bool:
