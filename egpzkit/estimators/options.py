@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from egpzkit.errors import DataError, unknown_name
+from egpzkit.inputs.functions import portable
 from egpzkit.numerics import Array
 
 # Each rule is (k - a) / (n + 1 - 2a) for its own offset a.
@@ -28,6 +29,9 @@ class Options:
             raise DataError("weights must be a function of k and n, such as lambda k, n: 1 / k.")
         if self.ddof not in (0, 1):
             raise DataError(f"ddof is 0 (divide by n) or 1 (divide by n - 1), not {self.ddof!r}.")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"weights": None if self.weights is None else portable(self.weights)}
 
     def plotting_positions(self, n: int) -> Array:
         """The estimate of the cdf at each of n sorted lifetimes."""

@@ -1,12 +1,15 @@
 """Run a study in chunks, on as many workers as joblib gives."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping
+from contextlib import closing
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, effective_n_jobs
+from joblib.parallel import get_active_backend
 from tqdm import tqdm
 
 from egpzkit.errors import DataError
@@ -17,6 +20,8 @@ from egpzkit.observation.design import Design
 from egpzkit.simulation.replication import Target, chunks_of, replicate
 from egpzkit.simulation.setup import Setup
 from egpzkit.simulation.study import Study
+
+_CHUNKS_A_WORKER = 8  # in each wave, for a backend that returns nothing until all is done
 
 
 def simulate(
@@ -94,9 +99,9 @@ def simulate(
             delay=0 if progress else 2,
             leave=False,
         ) as bar,
-        Parallel(n_jobs, return_as="generator", batch_size=1) as workers,
+        closing(_in_order(tasks, n_jobs)) as finished,
     ):
-        for (i, _, chunk), everything in zip(chunks, workers(tasks), strict=True):
+        for (i, _, chunk), everything in zip(chunks, finished, strict=True):
             for j, (plan, results) in enumerate(zip(plans, everything, strict=True)):
                 where = i, j, slice(chunk.start, chunk.stop)
                 status[where] = results.status
@@ -120,3 +125,14 @@ def simulate(
     estimates = keys | dict(zip(columns, values.reshape(len(columns), -1), strict=True))
     errors = dict(zip(setup.parameters, stderr.reshape(len(stderr), -1), strict=True))
     return Study(setup, pd.DataFrame(estimates, copy=False), pd.DataFrame(errors, copy=False))
+
+
+def _in_order(tasks: Iterator[Any], n_jobs: int | None) -> Generator[Any, None, None]:
+    """The tasks' results, a few at a time, so that the bar moves and little is held at once."""
+    if get_active_backend()[0].supports_return_generator:
+        with Parallel(n_jobs, return_as="generator", batch_size=1) as workers:
+            yield from workers(tasks)
+        return
+    with Parallel(n_jobs, batch_size=1) as workers:
+        while wave := list(islice(tasks, _CHUNKS_A_WORKER * effective_n_jobs(n_jobs))):
+            yield from workers(wave)

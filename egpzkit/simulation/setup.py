@@ -9,6 +9,7 @@ from egpzkit.families.distribution import Distribution
 from egpzkit.families.family import Family
 from egpzkit.fitting.plan import Plan
 from egpzkit.inputs.arguments import whole
+from egpzkit.inputs.functions import portable
 from egpzkit.observation.design import Complete, Design
 from egpzkit.observation.schemes import as_design
 from egpzkit.simulation.replication import Target, target_value
@@ -102,7 +103,7 @@ class Setup:
         try:
             params = (
                 self.dist.params
-                if plan.family is self.dist.family
+                if plan.family == self.dist.family
                 else self.dist.to(plan.family).params
             )
         except DataError:
@@ -132,4 +133,4 @@ def _targets(targets: Any) -> dict[str, Target]:
         return {}
     if not (isinstance(targets, Mapping) and all(map(callable, targets.values()))):
         raise DataError("targets maps names to functions, as in {'R(1.5)': lambda d: d.sf(1.5)}.")
-    return {str(name): target for name, target in targets.items()}
+    return {str(name): portable(target) for name, target in targets.items()}
