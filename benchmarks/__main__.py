@@ -3,11 +3,12 @@
 import os
 import sys
 
-from benchmarks import batches, large, studies
+from benchmarks import batches, censored, large, studies
 
 PARTS = {
     "batches": batches.batches,
     "single": batches.single,
+    "censored": censored.censored,
     "large": large.large,
     "papers": studies.papers,
     "growth": studies.growth,

@@ -6,9 +6,10 @@ With z = level + shape log t, the log of the cumulative hazard, the log-likeliho
 
 import numpy as np
 
-from egpzkit.numerics import Array, Index
+from egpzkit.numerics import Array, Index, Mask
 from egpzkit.observation.batch import Batch
 
+_BLOCK = 30_000  # numbers in one working array, so that the temporaries stay in cache
 _MOST_STEPS = 30
 _SETTLED = 1e-6  # the step is still taken, which leaves an error of about its square
 _LONGEST_STEP = 2.0  # in the level
@@ -18,10 +19,16 @@ _FIRM = 1e-9  # below this share of its diagonal's product, the Hessian's determ
 
 def grouped_weibull(batch: Batch) -> tuple[list[Array], Array]:
     """The coordinates and the objective of each row; NaN where Newton's method did not settle."""
-    cells = _Cells(batch)
+    width = max(1, _BLOCK // batch.left.shape[1])
+    blocks = (batch.take(slice(first, first + width)) for first in range(0, len(batch), width))
+    log_shape, log_rate, objective = np.hstack([_solve(_Cells(block)) for block in blocks])
+    return [log_shape, log_rate], objective
+
+
+def _solve(cells: "_Cells") -> Array:
     level, shape = cells.start()
-    settled = np.zeros(len(batch), bool)
-    rows = np.flatnonzero(np.isfinite(level + shape))
+    settled, is_flat = np.zeros(len(level), bool), cells.prefer_a_flat_cdf()
+    rows = np.flatnonzero(np.isfinite(level + shape) & ~is_flat)
     for _ in range(_MOST_STEPS):
         by_level, by_shape = cells.newton_step(level[rows], shape[rows], rows)
         length = np.maximum(np.abs(by_level) / _LONGEST_STEP, np.abs(by_shape) / shape[rows] / 0.7)
@@ -34,7 +41,8 @@ def grouped_weibull(batch: Batch) -> tuple[list[Array], Array]:
     shape[~settled] = np.nan
     early, late = cells.hazards(level, shape, slice(None))
     objective = np.vecdot(early - np.log(-np.expm1(early - late)), cells.count)
-    return [np.log(shape), level / shape - cells.centre], objective
+    found = np.array([np.log(shape), level / shape - cells.centre, objective])
+    return np.where(is_flat, cells.flat_limit(), found)
 
 
 class _Cells:
@@ -53,6 +61,22 @@ class _Cells:
         # An open end adds nothing to any derivative.
         self.finite_low = np.where(batch.left > 0, self.low, 0)
         self.finite_high = np.where(batch.upper < np.inf, self.high, 0)
+
+    def prefer_a_flat_cdf(self) -> Mask:
+        """Whether the maximum is at shape 0: each unit was inspected once, and those found failed
+        were no older on average, in log time, than those found running."""
+        running = self.count - self.failed
+        seen_once = ~(np.isfinite(self.low) & (self.failed > 0)).any(axis=1)
+        age_if_failed = np.vecdot(self.finite_high, self.failed) / self.failures
+        return seen_once & (age_if_failed <= np.vecdot(self.finite_low, running) / running.sum(1))
+
+    def flat_limit(self) -> Array:
+        """The coordinates and the objective as the cdf flattens at the share that failed."""
+        units = self.count.sum(axis=1)
+        share = self.failures / units
+        objective = -self.failures * np.log(share) - (units - self.failures) * np.log1p(-share)
+        level = np.log(-np.log1p(-share))
+        return np.array([np.full(len(share), -np.inf), level * np.inf, objective])
 
     def start(self) -> tuple[Array, Array]:
         """A shape from the spread of the middles, and the level that suits it."""

@@ -19,6 +19,8 @@ from egpzkit.observation.kinds import EXACT, KINDS, Kind
 
 # The value of each form once every unit has failed.
 _AT_THE_END = {"logcdf": 0.0, "logsf": -np.inf}
+_LADDER = 2.0 ** np.arange(24)  # multiples of the last age, at which the tail is looked at
+_NEGLIGIBLE = np.log(1e-12)  # a little above the noise of a survival function computed as 1 - cdf
 
 
 class Term(NamedTuple):
@@ -72,12 +74,22 @@ def _sum(term: Term, jets: Jets, last: Array) -> Array:
 
 
 def _upper_end(jets: Jets, form: Literal["logcdf", "logsf"], t: Array, last: Array) -> list[Array]:
-    """The form at an upper end. Far past the data, a formula may overflow near its limit."""
+    """The form at an upper end. Far past the data, a formula may overflow or turn to noise."""
     jet = jets(form, t)
-    spent = (jet[0] == _AT_THE_END[form]) | (np.isnan(jet[0]) & (t > last))
+    spent = jet[0] == _AT_THE_END[form]
+    if (is_far := t > last).any():
+        spent |= (is_far & np.isnan(jet[0])) | (t >= _end_of_life(jets, last))
     if not spent.any():
         return jet
     return [np.where(spent, _AT_THE_END[form], jet[0]), *(np.where(spent, 0, e) for e in jet[1:])]
+
+
+def _end_of_life(jets: Jets, last: Array) -> Array:
+    """An age that each law's survivors of ``last`` all fail to reach; inf under a heavy tail."""
+    ages = last * _LADDER
+    logsf = jets.kernel.value("logsf", ages, *jets.x)
+    some_survive = logsf - logsf[:, :1] > _NEGLIGIBLE
+    return np.where(some_survive, np.inf, ages).min(axis=1, keepdims=True)
 
 
 def _term(kind: Kind, batch: Batch) -> Term | None:

@@ -1,7 +1,7 @@
 """Fast routes to the likelihood's maximum, where profiling leaves one monotone equation.
 
 They take exact and right-censored times that are at most 1. A row that a route leaves without
-an estimate goes to the general search.
+an objective goes to the general search. Infinite coordinates are the end of a degenerate path.
 """
 
 from collections.abc import Callable
@@ -46,7 +46,7 @@ def profiled_maximum(family: Family, batch: Batch) -> Outcome | None:
             return None
     x = np.stack(coordinates, axis=1)
     status = np.where((x == family.chart.floors).any(axis=1), BOUNDARY, INTERIOR)
-    status[~np.isfinite(objective)] = NONE
+    status[~np.isfinite(objective + x.sum(axis=1))] = NONE
     return Outcome(x, objective, status.astype(np.int8), np.full(len(x), NO_REMARK))
 
 

@@ -113,8 +113,10 @@ class _Search:
         has_route = isinstance(self.criterion, Likelihood) and not fixed
         if has_route and (fast := profiled_maximum(family, self.criterion.batch)):
             solved = fast.status != NONE
+            ran_off = np.isinf(fast.x).any(axis=1) & np.isfinite(fast.objective)
             findings.optimum.offer(rows[solved], fast.x[solved].T, fast.objective[solved])
-            rows = rows[~solved]
+            findings.runaway.offer(rows[ran_off], fast.x[ran_off].T, fast.objective[ran_off])
+            rows = rows[~(solved | ran_off)]
         if not len(rows):
             return findings
 

@@ -105,7 +105,7 @@ class Batch:
         horizon = np.where(span > 0, self.latest_alive + FAR_SPANS * span, np.inf)
         return np.where(self.upper < horizon[:, None], self.upper, self.left).max(axis=1)
 
-    def take(self, rows: Index | Mask) -> "Batch":
+    def take(self, rows: Index | Mask | slice) -> "Batch":
         """The batch of these rows."""
         return replace(self, **{k: v[rows] for k, v in self._given(*Ages._fields, "count").items()})
 

@@ -19,7 +19,7 @@ class RiskSets(NamedTuple):
     @property
     def passing(self) -> Array:
         """The share of each risk set that did not fail."""
-        return np.divide(self.at_risk - self.failed, self.at_risk)
+        return np.subtract(1, self.failed / self.at_risk, dtype=np.float64)
 
     @property
     def survival(self) -> Array:

@@ -191,12 +191,15 @@ class Inspections(Design):
         return Ages(self.grid[passed], self.grid[1:][passed])
 
     def pack(self, units: Ages) -> Batch:
-        (samples, n), cells = units.left.shape, len(self.inspected_at) + 1
-        if n < cells:
-            return Batch.of_ages(Ages(np.sort(units.left, axis=1), np.sort(units.right, axis=1)))
-        cell = np.searchsorted(self.grid, units.left) + cells * np.arange(samples)[:, None]
-        count = np.bincount(cell.ravel(), minlength=samples * cells).reshape(samples, cells)
-        return Batch.of_ages(Ages(self.grid[:-1], self.grid[1:]), count.astype(float))
+        """Only the cells that hold a unit, with their counts. The fullest sample sets the width."""
+        left, right = np.sort(units.left, axis=1), np.sort(units.right, axis=1)
+        column = np.cumsum(np.diff(left, axis=1, prepend=-1) > 0, axis=1) - 1
+        shape = len(left), column.max(initial=0) + 1
+        place = (column + shape[1] * np.arange(len(left))[:, None]).ravel()
+        ends = np.zeros((2, shape[0] * shape[1]))
+        ends[0, place], ends[1, place] = left.ravel(), right.ravel()
+        count = np.bincount(place, minlength=ends.shape[1]).reshape(shape)
+        return Batch.of_ages(Ages(*ends.reshape(2, *shape)), count.astype(float))
 
     def could_give(self, sample: Sample) -> bool:
         ages, _ = occupied(sample)

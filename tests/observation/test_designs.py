@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
+import sympy as sp
 from scipy import special, stats
 
 import egpzkit as ek
@@ -126,6 +127,17 @@ def test_the_general_solver_fits_a_censored_batch_as_it_fits_one_sample(design):
     study = study_of(design, WEIBULL, 8, family="lognormal")
     alone = [ek.fit(study.sample(N, rep), "lognormal").objective for rep in range(8)]
     np.testing.assert_allclose(study.estimates["objective"], alone, rtol=1e-9)
+
+
+def test_the_fast_route_for_grouped_weibulls_agrees_with_the_general_search():
+    t, k, s = sp.symbols("t shape scale", positive=True)
+    own = ek.Family("own", parameters=[k, s], cumulative_hazard=(t / s) ** k)
+    methods = {"fast": {}, "general": {"family": own}}
+    study = study_of(inspections([1, 1.3, 1.6]), WEIBULL, 150, methods=methods)
+    fast, general = (rows for _, rows in study.estimates.groupby("method"))
+    assert set(fast["status"]) == {"interior", "none"}
+    assert fast["status"].tolist() == general["status"].tolist()
+    np.testing.assert_allclose(fast[["shape", "scale"]], general[["shape", "scale"]], rtol=1e-6)
 
 
 def test_a_test_that_never_ends_has_no_estimate():

@@ -99,3 +99,10 @@ def test_each_data_set_has_its_published_size_and_a_source(name, units):
 def test_a_misspelt_data_set_gets_a_suggestion():
     with pytest.raises(ek.DataError, match="Did you mean 'aarset'"):
         ek.datasets.load("arset")
+
+
+def test_a_frame_holds_the_covariates_of_its_sample():
+    frame, one_arm = ek.datasets.frame("gehan"), ek.datasets.load("gehan_6mp")
+    assert frame["time"].tolist() == ek.datasets.load("gehan").time.tolist()
+    assert frame.query("arm == '6-MP'")["time"].tolist() == one_arm.time.tolist()
+    assert len(frame) == 42 and "Gehan (1965)" in frame.attrs["description"]
