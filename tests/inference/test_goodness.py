@@ -66,3 +66,17 @@ def test_a_boundary_fit_is_tested_as_its_limit():
 def test_other_censoring_is_refused(data):
     with pytest.raises(ek.DataError, match="right-censored"):
         ek.gof(ek.fit(ek.datasets.load(data), "weibull"))
+
+
+def test_a_row_with_no_units_changes_nothing():
+    times = [1.3, 2.9, 3.4, 4.8, 7.2]
+    padded = ek.Sample.from_intervals(
+        [*times, 5],
+        [*times, 99],
+        entry=[0] * 5 + [2],
+        count=[1] * 5 + [0],
+        cutoff=[None] * 5 + [99],
+    )
+    tables = [ek.gof(ek.fit(data, "weibull"), reps=39) for data in (padded, times)]
+    np.testing.assert_allclose(*tables)
+    assert padded.is_complete and ek.kaplan_meier(padded).equals(ek.kaplan_meier(times))

@@ -22,10 +22,30 @@ def deviance_with(fit, name, value):
     return 2 * (fit.loglik - held.loglik)
 
 
+def egpz_loss(alpha, beta):
+    """Minus the log-likelihood of Aarset's data at the best theta, which has a closed form."""
+    hazard = alpha * np.expm1(beta * AARSET.time)
+    log_gompertz_cdf = np.log(-np.expm1(-hazard))
+    theta = -1 / log_gompertz_cdf.mean()
+    log_density = np.log(theta * alpha * beta) + beta * AARSET.time - hazard
+    return -(log_density + (theta - 1) * log_gompertz_cdf).sum()
+
+
+def aarset_profile(beta):
+    """The least of that loss with beta held. The generalized Gompertz calls beta gamma."""
+    centre = -beta * AARSET.time.max()
+    return optimize.minimize_scalar(
+        lambda log_alpha: egpz_loss(np.exp(log_alpha), beta), bounds=(centre - 5, centre + 3)
+    ).fun
+
+
 def test_the_aarset_interval_for_gamma():
     table = ek.confint(ek.fit(AARSET, "generalized-gompertz"))
     assert isinstance(table, pd.DataFrame) and list(table) == ["estimate", "lower", "upper"]
-    assert ends(table, "gamma") == pytest.approx([0.0430, 0.1887], abs=5e-5)
+    best = optimize.minimize_scalar(aarset_profile, bounds=(0.05, 0.15))
+    assert table.estimate["gamma"] == pytest.approx(best.x, rel=1e-3)
+    for bound in ends(table, "gamma"):
+        assert 2 * (aarset_profile(bound) - best.fun) == pytest.approx(CUTOFF, abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -192,7 +212,7 @@ def test_replications_without_an_estimate_are_reported():
     assert f"{table.attrs['failed']} of the 999" in repr(table).replace("\n", " ")
 
 
-def test_the_profile_curve_matches_refits_and_published_values():
+def test_the_profile_curve_matches_refits_and_the_plain_formula():
     fit = ek.fit(AARSET, "egpz")
     for name in fit.params:
         curve = ek.profile(fit, name)
@@ -202,10 +222,28 @@ def test_the_profile_curve_matches_refits_and_published_values():
         held = ek.fit(AARSET, "egpz", fixed={name: row[name]})
         assert row[list(fit.params)].to_dict() == pytest.approx(held.params, rel=1e-4)
         assert row.loglik == pytest.approx(held.loglik, abs=1e-7)
-    local = ek.fit(AARSET, "beta-gompertz")
-    curve = ek.profile(local, "gamma", [0.02, 0.001, 0.01])  # these three agree with mpmath
-    assert curve.loglik.tolist() == pytest.approx([-227.614055, -237.416912, -231.971299], abs=2e-6)
-    assert ek.profile(fit, "beta", 0).loglik.item() == pytest.approx(-239.995148, abs=1e-6)
+    betas = [0.02, 0.06, 0.15]
+    expected = [-aarset_profile(beta) for beta in betas]
+    assert ek.profile(fit, "beta", betas).loglik.tolist() == pytest.approx(expected, abs=1e-6)
+    # At beta = 0 the law is the generalized exponential, an exponentiated Weibull of shape 1.
+    limit = stats.exponweib(*stats.exponweib.fit(AARSET.time, f1=1, floc=0))
+    at_zero = ek.profile(fit, "beta", 0).loglik.item()
+    assert at_zero == pytest.approx(limit.logpdf(AARSET.time).sum(), abs=1e-5)
+
+
+@pytest.mark.parametrize("gamma", [0.02, 0.01, 0.001])
+def test_the_profile_of_a_local_fit_is_a_maximum_of_the_plain_formula(gamma):
+    def loss(logs):
+        alpha, beta, theta = np.exp(logs)
+        hazard = theta / gamma * np.expm1(gamma * AARSET.time)
+        kernel = (alpha - 1) * np.log(-np.expm1(-hazard)) - beta * hazard + gamma * AARSET.time
+        return -(kernel + np.log(theta) - special.betaln(alpha, beta)).sum()
+
+    row = ek.profile(ek.fit(AARSET, "beta-gompertz"), "gamma", gamma).iloc[0]
+    logs = np.log(row[["alpha", "beta", "theta"]].to_numpy())
+    best = optimize.minimize(loss, logs + 0.05, method="Nelder-Mead", tol=1e-9)
+    assert row.loglik == pytest.approx(-loss(logs), abs=1e-6)
+    assert row.loglik == pytest.approx(-best.fun, abs=1e-6)
 
 
 @pytest.mark.parametrize("name", ["theta", "alpha", "beta"])
