@@ -25,6 +25,7 @@ parts:
     chapters:
       - file: book/own-data/no-estimate
       - file: book/own-data/uncertainty
+      - file: book/own-data/letting-the-data-speak
       - file: book/own-data/censored-data
       - file: book/own-data/your-own-distribution
   - caption: Appendices
