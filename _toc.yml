@@ -27,6 +27,7 @@ parts:
       - file: book/own-data/uncertainty
       - file: book/own-data/letting-the-data-speak
       - file: book/own-data/censored-data
+      - file: book/own-data/planning-a-life-test
       - file: book/own-data/your-own-distribution
   - caption: Appendices
     chapters:
