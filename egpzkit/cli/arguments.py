@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import egpzkit as ek
 from egpzkit.errors import DataError, unknown_name
@@ -20,6 +20,39 @@ COLUMNS = {
     "count": "number of units that the row stands for",
     "left": "start of the interval in which the unit failed",
     "right": "end of that interval; blank if still running",
+    "cutoff": "age by which a unit had to fail to be seen; a column's name, or the age itself",
+    "start": "date on which the unit started; ages are then in days",
+    "end": "date on which it ended; blank if still running",
+    "failures": "number of failures in the row, or a life table's deaths",
+    "suspensions": "number of the row's units still running",
+    "inspected": "number of units inspected, once each, at the row's time",
+    "at_risk": "a life table's number alive at each age",
+    "exposure": "a life table's time lived at each age",
+    "qx": "a life table's probability of dying at each age",
+}
+# The arguments of add_argument for the reader's other options.
+MEANINGS: dict[str, dict[str, Any]] = {
+    "failed": {
+        "metavar": "VALUE",
+        "action": "append",
+        "help": "a status that means failed; repeatable",
+    },
+    "running": {"metavar": "VALUE", "action": "append", "help": "or one that means still running"},
+    "where": {
+        "metavar": "COLUMN=VALUE",
+        "action": "append",
+        "help": "keep only such rows; repeatable",
+    },
+    "failed_before": {
+        "metavar": "AGE",
+        "type": float,
+        "help": "read a time of 0 as before this age",
+    },
+    "grouped": {"choices": ("from", "to"), "help": "each time starts, or ends, its row's period"},
+    "as_of": {"metavar": "DATE", "help": "when units with no end were last seen; or a column"},
+    "dates": {"choices": ("dmy", "mdy", "ymd"), "help": "the order of day, month and year"},
+    "radix": {"metavar": "N", "type": float, "help": "number alive at the first age of a qx table"},
+    "ages": {"metavar": "FIRST-LAST", "help": "the ages of a life table to use, such as 40-90"},
 }
 FORMAT = {
     "decimal": ("MARK", "the decimal mark: . or ,"),
@@ -36,17 +69,21 @@ def add_file(parser: argparse.ArgumentParser) -> None:
         "columns, by name or number (guessed when obvious)"
     ).add_argument
     for name, meaning in COLUMNS.items():
-        add(f"--{name}", metavar="COLUMN", help=meaning)
+        add(f"--{name.replace('_', '-')}", metavar="COLUMN", help=meaning)
     add("--ignore", metavar="COLUMN", action="append", help="a column to leave out; repeatable")
+    add = parser.add_argument_group("what the values mean (asked for when needed)").add_argument
+    for name, settings in MEANINGS.items():
+        add(f"--{name.replace('_', '-')}", **settings)
     add = parser.add_argument_group("file format (guessed when obvious)").add_argument
-    add("--failed", metavar="VALUE", action="append", help="a status that means failed; repeatable")
     add("--header", metavar="LINE", type=int, help="the line that holds the names; 0 for none")
     for name, (metavar, meaning) in FORMAT.items():
         add(f"--{name}", metavar=metavar, help=meaning)
 
 
 def read_file(args: argparse.Namespace) -> "Sample":
-    options = {key: getattr(args, key) for key in (*COLUMNS, *FORMAT, "ignore", "failed", "header")}
+    options = {
+        key: getattr(args, key) for key in (*COLUMNS, *MEANINGS, *FORMAT, "ignore", "header")
+    }
     if args.file != "-":
         return ek.read(args.file, **options)
     if sys.stdin is None:

@@ -7,8 +7,9 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from egpzkit.errors import DataError, unknown_name
-from egpzkit.reader.roles import UNIT
-from egpzkit.reader.table import HEAD, MAX_CELLS, MAX_LINES, Table, option, refuse_past
+from egpzkit.reader.dates import is_date
+from egpzkit.reader.names import UNIT
+from egpzkit.reader.table import HEAD, MAX_CELLS, MAX_LINES, Table, refuse_past
 from egpzkit.reader.values import is_number
 
 SEPARATORS = {"tab": "\t", ";": ";", "|": "|", ",": ",", "space": " "}  # least ambiguous first
@@ -63,7 +64,7 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str
     except csv.Error:
         raise DataError(
             f"Line {number} holds a very long cell. Close its quotation mark, or name the "
-            f"separator, as in {option('separator', ',')}."
+            "file's separator."
         ) from None
 
 
@@ -81,7 +82,9 @@ def _guess(lines: list[str], decimal: str | None) -> str:
     for separator in SEPARATORS.values():
         rows = [[cell.strip() for cell in next(_split([line], separator))[1]] for line in lines]
         scores[separator] = sum(
-            len(row) > 1 and any(map(is_number, row)) and not is_number(row[0], then=",")
+            len(row) > 1
+            and any(is_number(cell) or (separator != " " and is_date(cell)) for cell in row)
+            and not is_number(row[0], then=",")
             for row in rows
         )
     likely = [mark for mark in SEPARATORS.values() if 2 * scores[mark] > max(scores.values())]

@@ -6,9 +6,13 @@ from collections.abc import Collection
 import numpy as np
 
 from egpzkit.errors import DataError
-from egpzkit.reader.roles import UNIT, Column, folded, role_of
-from egpzkit.reader.table import HEAD, Table, option
-from egpzkit.reader.values import is_number
+from egpzkit.reader.columns import Column, find, listed
+from egpzkit.reader.dates import is_date
+from egpzkit.reader.names import QUIET_HINTS, TIME_HINTS, UNIT, folded, hint_of
+from egpzkit.reader.options import Options
+from egpzkit.reader.questions import Offer, Question
+from egpzkit.reader.table import HEAD, Table
+from egpzkit.reader.values import code, is_number
 
 # A mistyped or missing value is still a value, and must not pass for a name.
 VALUE = re.compile(r"(?i)[-+<>~≈=]? ?[.,]?\d\S*( \S+)?|nan?|n/a|null|-?inf(inity)?|#\S+[!?]|#n/a")
@@ -16,14 +20,21 @@ UNITS = re.compile(rf"(?i)[(\[]?({UNIT})[)\]]?|[(\[][-sd][)\]]")
 RULE = re.compile(r"[-=:+ ]{2,}")
 SUMMARY = re.compile(r"(?i)((grand )?totals?|sum|mean|average|median):?")
 LABELLED = re.compile(r"(?i)(.*[:=]|about|approx\.?|ca\.?) ?\d[\d.,]*\+?")
+CREDIT = re.compile(r"(?i)sources? ?:")
+AGE_HINTS = (*TIME_HINTS, "left", "stop")
 MAX_COLUMNS = 2000
 
 
-def arrange(table: Table, header: int | None, given: dict[str, Column], as_list: bool) -> None:
-    """Leave only data in the table, and name its columns."""
+def arrange(table: Table, options: Options) -> None:
+    """Leave only the wanted data in the table, and name its columns."""
+    header, as_list = options.header, options.columns.get("time") == "all"
+    given = {role: column for role, column in options.columns.items() if column != "all"}
     wanted = {folded(column) for column in given.values() if not str(column).isdecimal()}
     rows = [table.row(k) for k in range(min(len(table), HEAD))]
-    at = _find_header(table, rows, wanted) if header is None else _given_header(table, header)
+    if header is not None:
+        at = _given_header(table, header)
+    else:
+        at = 0 if table.starts_with_names else _find_header(table, rows, wanted)
     names = table.row(at) if at >= 0 else []
     if at + 1 == len(table):
         raise DataError(
@@ -49,8 +60,31 @@ def arrange(table: Table, header: int | None, given: dict[str, Column], as_list:
     if names and len(table) > 1 and _is_units(below):
         table.notes.append(f"skipped {table.place(0)} below the header ({' '.join(below)[:40]!r})")
         table.keep(slice(1, None))
+    _drop_credit(table)
     _check_rows(table, names)
     table.names = names + [""] * (0 if names and table.separator else _width(table) - len(names))
+    for condition in options.where:
+        _select(table, condition)
+
+
+def _select(table: Table, condition: str) -> None:
+    name, equals, wanted = map(str.strip, str(condition).partition("="))
+    if not equals:
+        raise DataError(f"where takes a column and its value, as Year=2010, not {condition!r}.")
+    column = find([Column(table, index) for index in range(len(table.names))], name)
+    matching = {cell for cell in set(column.cells) if code(cell) == code(wanted)}
+    if not matching:
+        values = listed(list(dict.fromkeys(column.cells)))
+        raise DataError(f"Column {column} never holds {wanted!r}. Its values: {values}.")
+    table.keep(np.array([cell in matching for cell in column.cells]))
+    table.notes.append(f"kept the rows in which {column} is {wanted!r}")
+
+
+def _drop_credit(table: Table) -> None:
+    """Skip a last line that gives the source. Any other note might speak of more units."""
+    if len(table) > 1 and CREDIT.match(table.row(len(table) - 1)[0]):
+        table.notes.append(f"skipped {table.place(len(table) - 1)} below the data")
+        table.keep(slice(None, -1))
 
 
 def _width(table: Table) -> int:
@@ -58,7 +92,7 @@ def _width(table: Table) -> int:
 
 
 def _known(name: str, wanted: Collection[str]) -> bool:
-    return folded(name) in wanted or role_of(name) not in (None, "label")
+    return folded(name) in wanted or hint_of(name) not in (None, *QUIET_HINTS)
 
 
 def _given_header(table: Table, header: int) -> int:
@@ -73,7 +107,7 @@ def _find_header(table: Table, rows: list[list[str]], wanted: Collection[str]) -
     for k, row in enumerate(rows):
         cells = [cell for cell in row if cell][:MAX_COLUMNS]
         values = [_is_value(cell) and folded(cell) not in wanted for cell in cells]
-        ages = any(folded(cell) in wanted or role_of(cell) in ("time", "left") for cell in cells)
+        ages = any(folded(cell) in wanted or hint_of(cell) in AGE_HINTS for cell in cells)
         following = rows[k + 1] if k + 1 < len(rows) else []
         if values[0]:
             break
@@ -96,7 +130,7 @@ def _find_header(table: Table, rows: list[list[str]], wanted: Collection[str]) -
 
 
 def _is_value(cell: str) -> bool:
-    return bool(VALUE.fullmatch(cell)) or is_number(cell)
+    return bool(VALUE.fullmatch(cell)) or is_number(cell) or is_date(cell)
 
 
 def _is_units(row: list[str]) -> bool:
@@ -148,12 +182,13 @@ def _check_rows(table: Table, names: list[str]) -> None:
     uneven = table.widths != width if table.separator == " " else table.widths > width
     for row in np.flatnonzero(uneven).tolist() if table.separator else ():
         if table.separator == " " or any(table.row(row)[width:]):
-            raise DataError(
+            offers = [Offer("for one column of numbers like 12,5 or 1 200", decimal=",")]
+            offers += [Offer("for a plain list", time="all")] * (len(names) < 2)
+            raise Question(
                 f"{table.place(row).capitalize()} has {table.widths[row]} cells where "
                 f"{'the header' if names else table.place(0)} has {width}. Correct it, and put "
-                "quotes around any cell that holds the separator. For one column of numbers like "
-                f"12,5 or 1 200, give the decimal mark, as in {option('decimal', ',')}; for a "
-                f"plain list, {option('time', 'all')}."
+                "quotes around any cell that holds the separator.",
+                offers,
             )
     for row in range(max(len(table) - 5, 1), len(table)):
         label = next(filter(None, table.row(row)))

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import IO, Any
 
 from egpzkit.errors import DataError
-from egpzkit.reader.table import HEAD, MAX_BYTES, option, refuse_past
+from egpzkit.reader.table import HEAD, MAX_BYTES, refuse_past
 
 Source = str | os.PathLike[str] | IO[Any]
 
@@ -29,7 +29,9 @@ OTHER_FORMATS = {
 def load(source: Source) -> tuple[bytes | str, str]:
     """The content, and the name to call it by."""
     if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
-        raise DataError("Give a path or an open file. For numbers in memory, use egpzkit.Sample.")
+        raise DataError(
+            "Give a path, an open file or a DataFrame. For numbers, use egpzkit.Sample."
+        )
     try:
         if isinstance(source, str | os.PathLike):
             with open(os.path.expanduser(source), "rb") as file:
@@ -63,7 +65,7 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
         if encoding:
             raise DataError(
                 f"The file is not {encoding} text. Save it as CSV in UTF-8, or name its "
-                f"encoding, as in {option('encoding', 'cp1252')}."
+                "true encoding."
             ) from None
     encoding = _code_page(content)
     notes.append(f"guessed the encoding {encoding}")

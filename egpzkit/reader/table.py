@@ -1,8 +1,7 @@
 """The cells of a file as text, each row knowing its own place in the file."""
 
-import shlex
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,9 +16,12 @@ MAX_WORKBOOK_CELLS = 5_000_000
 HEAD = 200  # the layout is judged on this many rows
 
 
-def option(name: str, value: object) -> str:
-    """An option as it is typed in Python and on the command line."""
-    return f"{name}={value!r} (--{name} {shlex.quote(str(value))})"
+class Number(str):
+    """A cell that was stored as a number, so that no decimal mark is in doubt."""
+
+
+class Days(Number):
+    """A cell that was stored as a duration."""
 
 
 def refuse_past(limit: int, size: int, what: str) -> None:
@@ -38,9 +40,10 @@ class Table:
     starts: Index
     widths: Index
     lines: Index
-    separator: str | None  # None for a workbook, "" for text with one value a line
+    separator: str | None  # None for typed cells, "" for text with one value a line
     notes: list[str]
     names: list[str] = field(default_factory=list)
+    starts_with_names: bool = False
 
     @classmethod
     def of(
@@ -52,7 +55,10 @@ class Table:
             cells += row
             widths.append(len(row))
             lines.append(line)
-        flat = np.fromiter(map(str.strip, cells), object, len(cells))
+        # Typed cells come stripped, since stripping would make plain text of a Number.
+        flat = np.fromiter(
+            cells if separator is None else map(str.strip, cells), object, len(cells)
+        )
         bounds = np.cumsum([0, *widths])
         table = cls(flat, bounds[:-1], np.diff(bounds), np.array(lines, np.intp), separator, notes)
         filled = np.diff(np.r_[0, np.cumsum(flat != "")][bounds]) > 0
@@ -69,6 +75,10 @@ class Table:
     @property
     def row_word(self) -> str:
         return "row" if self.separator is None else "line"
+
+    def copy(self) -> "Table":
+        """A table that can be rearranged without harm to this one. The cells are shared."""
+        return replace(self, notes=list(self.notes))
 
     def keep(self, rows: np.ndarray | slice) -> None:
         self.starts, self.widths = self.starts[rows], self.widths[rows]
@@ -94,4 +104,5 @@ class Table:
         cell = self.column(column)[row]
         where = f", column {self.key(column)!r}" if self.names != [""] else ""
         shown = f"{cell[:60]!r}" if cell else "the blank cell"
-        return DataError(f"{self.place(row).capitalize()}{where}: {shown} {problem}")
+        text = f"{self.place(row).capitalize()}{where}: {shown} {problem}"
+        return DataError(text, reason="bad-cell")

@@ -1,13 +1,13 @@
-"""Turn a column of text into numbers, or into failed and running."""
+"""Turn columns of text into numbers."""
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
-from egpzkit.errors import DataError
 from egpzkit.numerics import Array, Mask
-from egpzkit.reader.table import Table, option
+from egpzkit.reader.dates import is_date
+from egpzkit.reader.questions import Offer, Question
+from egpzkit.reader.table import Number, Table
 
 GAPS = " '\u2019\u00a0\u2009\u202f"  # between thousands, whatever the decimal mark
 OTHER = {".": ",", ",": "."}
@@ -17,18 +17,30 @@ NUMBER = {
     for mark, other in OTHER.items()
 }
 OPEN_END = re.compile(r"(?im)^(?:[-+]?inf(?:inity)?|∞|na|n/a|nan|null|none|[-–—.*])$")
-MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
-DATE = re.compile(rf"(?i)\d+([-/.])\d+\1\d+|\d:\d\d|\b({MONTH})[a-z]*[-/. ]+\d")
+CLOCK = re.compile(r"\d:\d\d")
+MAY_BE_OPEN = ("left", "right", "cutoff", "end", "as_of")
 
-FLAGS = dict.fromkeys(["1", "yes", "y", "true", "t"], True)
-FLAGS |= dict.fromkeys(["0", "no", "n", "false"], False)
-STATES = dict.fromkeys(["f", "failed", "fail", "failure", "dead", "died", "death", "event"], True)
-STATES |= dict.fromkeys(["s", "c", "censored", "suspended", "suspension", "running"], False)
-STATES |= dict.fromkeys(["still running", "right censored", "alive", "survived", "working"], False)
+BLANKS = {"", "na", "n/a", "nan", "nat", "null", "none", "-", "–", "—", "."}
+FLAGS = dict.fromkeys(["1", "yes", "y", "true", "t", "ja", "oui", "si", "sí", "wahr", "vrai"], True)
+FLAGS |= dict.fromkeys(["0", "no", "n", "false", "nein", "nee", "non", "falsch", "faux"], False)
 
 
 def is_number(cell: str, decimal: str | None = None, then: str = "") -> bool:
     return any(re.fullmatch(NUMBER[mark] + then, cell) for mark in decimal or ".,")
+
+
+def rough_number(cell: str) -> float:
+    """A cell's number under the first decimal mark that suits it, or NaN."""
+    for mark, pattern in NUMBER.items():
+        if re.fullmatch(pattern, cell):
+            return float(_plain(cell.rstrip("+"), mark))
+    return np.nan
+
+
+def _plain(text: str, mark: str) -> str:
+    for separator in GAPS + OTHER[mark]:
+        text = text.replace(separator, "")
+    return text.replace(mark, ".").replace("\u2212", "-")
 
 
 def numbers(
@@ -36,13 +48,17 @@ def numbers(
 ) -> tuple[dict[str, Array], Mask]:
     """Each role's numbers, with NaN for an open end, and the rows marked as in ``12+``."""
     # Each column is one string, a cell a line, so that a single regex checks a million cells.
-    texts = {}
+    texts, stored = {}, {}
     for role, column in columns.items():
         cells = table.column(column).tolist()
+        if table.separator is None:
+            # A stored number has no say in the decimal mark, and the mark has none in it.
+            stored[role] = {k: float(c) for k, c in enumerate(cells) if isinstance(c, Number)}
+            cells = ["0" if isinstance(cell, Number) else cell for cell in cells]
         text = "\n".join(cells)
         if text.count("\n") >= len(cells):
             text = "\n".join(cell.replace("\n", "?") for cell in cells)
-        if role in ("left", "right"):
+        if role in MAY_BE_OPEN:
             text = OPEN_END.sub(lambda end: _open_end(end[0], role), text)  # noqa: B023
         elif "" in cells:
             raise table.error(cells.index(""), column, "needs a number. Fill it or remove the row.")
@@ -57,10 +73,9 @@ def numbers(
                 problem = "marks a running unit, which only a time column can. Remove the +."
                 raise table.error(int(running.argmax()), column, problem)
             text = (text + "\n").replace("+\n", "\n")[:-1]
-        for separator in GAPS + OTHER[mark]:
-            text = text.replace(separator, "")
-        cells = text.replace(mark, ".").replace("\u2212", "-").split("\n")
-        values[role] = np.array([float(cell or "nan") for cell in cells])
+        values[role] = np.array([float(cell or "nan") for cell in _plain(text, mark).split("\n")])
+        if known := stored.get(role):
+            values[role][list(known)] = list(known.values())
     return values, running
 
 
@@ -85,10 +100,10 @@ def _decimal_mark(table: Table, texts: dict[int, str], decimal: str | None) -> s
         numeric = "|".join(NUMBER.values())
         if text := _first(rf"(?!(?:{numeric})\n).", texts):
             row, column = text
-            problem = _not_a_number(table.column(column)[row])
+            error = table.error(row, column, _not_a_number(table.column(column)[row]))
             if row < 3 and not re.search(r"\d", str([table.row(k) for k in range(row + 1)])):
-                problem += f" If it is a name, give {option('header', int(table.lines[row]))}."
-            raise table.error(row, column, problem)
+                raise Question(str(error), [Offer("if it is a name", header=int(table.lines[row]))])
+            raise error
         raise table.error(
             *max(filter(None, misfits.values())),
             "does not have the decimal mark "
@@ -102,11 +117,9 @@ def _decimal_mark(table: Table, texts: dict[int, str], decimal: str | None) -> s
             "." in text and _first(r"[1-9]\d{0,2}\+?\n", {0: text}) for text in texts.values()
         )
         if ("," in present or table.separator == ";" or bare) and (at := _first(".*[.,]", texts)):
-            raise table.error(
-                *at,
-                "could hold a decimal mark or a thousands separator. Give the file's decimal "
-                f"mark: {option('decimal', '.')} or {option('decimal', ',')}.",
-            )
+            error = table.error(*at, "could hold a decimal mark or a thousands separator.")
+            marks = [",", "."] if table.separator == ";" else [".", ","]
+            raise Question(str(error), [Offer("if that is the mark", decimal=m) for m in marks])
     for gap in OTHER[marks[0]] + GAPS:
         if any(gap in text and re.search(rf"[{gap}]\d", text) for text in texts.values()):
             table.notes.append(f"took {' ' if gap.isspace() else gap!r} as the thousands separator")
@@ -116,10 +129,10 @@ def _decimal_mark(table: Table, texts: dict[int, str], decimal: str | None) -> s
 
 
 def _not_a_number(cell: str) -> str:
-    if DATE.search(cell):
+    if is_date(cell) or CLOCK.search(cell):
         return (
-            "is a date or a clock time, not a lifetime. Subtract each unit's start and save the "
-            f"result as a plain number, or choose another column with {option('time', 'NAME')}."
+            "is a date or a clock time, not a lifetime. Save the lifetimes as plain numbers, or "
+            "two columns with the dates of each unit's start and end."
         )
     if cell.startswith("="):
         return "is a formula with no saved result. Open the file in a spreadsheet and save it."
@@ -133,42 +146,3 @@ def code(cell: object) -> str:
         return f"{float(text.replace(',', '.')):.15g}"
     except ValueError:
         return text
-
-
-def failures(table: Table, column: int, role: str, failed: Sequence[object]) -> Mask:
-    """Which rows failed. The role is ``event``, ``censored``, or ``either`` if unclear."""
-    cells = table.column(column).tolist()
-    codes = {cell: code(cell) for cell in dict.fromkeys(cells)}
-    seen = list(dict.fromkeys(codes.values()))
-    listed = ", ".join(map(repr, seen[:6])) + ", ..." * (len(seen) > 6)
-    key = table.key(column)
-    if "" in seen:
-        raise table.error(cells.index(""), column, "needs a status. Fill it or remove the row.")
-    if failed:
-        wanted = [code(value) for value in failed]
-        if absent := [value for value in wanted if value not in seen]:
-            raise DataError(f"Column {key!r} never holds {absent[0]!r}. Its values: {listed}.")
-        meaning = {value: value in wanted for value in seen}
-    else:
-        flags = FLAGS | {"f": False} if "t" in seen else FLAGS
-        if role == "either" and set(seen) & set(flags):
-            raise DataError(
-                f"Column {key!r} holds {listed}, and its name is used in both senses. If 1 or yes "
-                f"means failed, give {option('event', key)}; if still running, "
-                f"{option('censored', key)}."
-            )
-        meaning = STATES | {value: flag == (role == "event") for value, flag in flags.items()}
-        if "t" not in seen and set(seen) & set(FLAGS):
-            del meaning["f"]  # beside 1 or yes, F could be false or failed
-        for cell, value in codes.items():
-            if value not in meaning:
-                raise table.error(
-                    cells.index(cell),
-                    column,
-                    f"is not a clear status (the column holds {listed}). Correct it, or say "
-                    f"which value means failed, as in {option('failed', cell[:60])}.",
-                )
-    for state, label in (True, "failed"), (False, "still running"):
-        if values := sorted(value for value in seen if meaning[value] == state):
-            table.notes.append(f"took {', '.join(map(repr, values[:10]))} as {label}")
-    return np.array([meaning[codes[cell]] for cell in cells])

@@ -76,6 +76,27 @@ def test_a_wrong_recorded_size_drops_no_row():
     assert ek.read(file).time.tolist() == [5, 6, 7]
 
 
+def test_a_hidden_sheet_is_read_only_by_name():
+    file = edited(
+        saved(A=[[5], [6]]), b'sheetId="2" state="visible"', b'sheetId="2" state="hidden"'
+    )
+    with pytest.raises(ek.DataError, match="hidden sheet.*--sheet A"):
+        ek.read(file)
+    file.seek(0)
+    assert ek.read(file, sheet="A").time.tolist() == [5, 6]
+
+
+def test_a_merged_status_holds_for_its_rows_and_a_merged_title_stays_a_title():
+    book, file = Workbook(), io.BytesIO()
+    for row in [["Life test"], ["Hours", "Status"], [5, "F"], [7, "S"], [8]]:
+        book.active.append(row)
+    book.active.merge_cells("A1:B1")
+    book.active.merge_cells("B4:B5")
+    book.save(file)
+    file.seek(0)
+    assert ek.read(file).event.tolist() == [True, False, False]
+
+
 def test_damage():
     with pytest.raises(ek.DataError, match="damaged"):
         ek.read(io.BytesIO(saved(A=[[5]]).read(900)))
