@@ -3,13 +3,15 @@
 import os
 import sys
 
-from benchmarks import batches, censored, large, studies
+from benchmarks import batches, censored, files, large, studies
 
 PARTS = {
     "batches": batches.batches,
     "single": batches.single,
     "censored": censored.censored,
     "large": large.large,
+    "reports": files.reports,
+    "reading": files.reading,
     "papers": studies.papers,
     "growth": studies.growth,
     "beta-gompertz": studies.beta_gompertz,

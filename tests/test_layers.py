@@ -28,7 +28,7 @@ LAYERS = [
         "inference",
         "fitting",
     ),
-    *("derivations", "estimators", "datasets", "censoring", "data", "observation", "families"),
+    *("derivations", "estimators", "datasets", "censoring", "observation", "families"),
     *("symbolic", "inputs", "numerics", "names", "errors"),
 ]
 ROOT = Path(ek.__file__).parent

@@ -44,6 +44,8 @@ class Sample:
         The unit of time, where it is known.
     description
         Where the data came from: a data set's citation, or what was read from a file.
+    ignored_columns
+        The columns of that file from which nothing was taken.
     caveat
         A warning that every result from these data repeats, or an empty string.
 
@@ -60,6 +62,7 @@ class Sample:
     count: Array
     unit: str | None
     description: str = ""
+    ignored_columns: tuple[str | int, ...] = ()
     caveat: str = ""
 
     def __init__(

@@ -6,8 +6,6 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from egpzkit.numerics import Array, Index
-from egpzkit.observation.curve import last_age as last_age
-from egpzkit.observation.curve import steps as steps
 
 MOST_POINTS = 2000
 

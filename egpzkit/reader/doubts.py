@@ -92,7 +92,7 @@ def _as_time(roles: Roles, column: Column) -> Doubt | None:
     unexplained = _is_unexplained(roles, column)
     earlier = unexplained and lies_below(column, roles["time"])
     if column.hint in ("start", "last-inspected"):  # unless it is a year of the calendar
-        earlier = np.mean(column.numbers > roles["time"].numbers) < MOSTLY
+        earlier = bool(np.mean(column.numbers > roles["time"].numbers) < MOSTLY)
     if not roles.has("entry") and earlier:
         length = Offer("if the lifetime is their difference", start=key, end=time)
         return "be an earlier age of each unit", [entry, since, length]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from math import inf
 from numbers import Real
 from typing import Any
 
@@ -49,7 +50,7 @@ class Options:
                 raise unknown_name(f"value of {name}", getattr(self, name), choices)
         for name in ("failed_before", "radix"):
             value = getattr(self, name)
-            if value is not None and not (isinstance(value, Real) and 0 < value < float("inf")):
+            if value is not None and not (isinstance(value, Real) and 0 < float(value) < inf):
                 raise DataError(f"{name} is a number above 0, not {value!r}.")
         if self.failed and self.running:
             raise DataError("Give failed or running, not both: each leaves the rest to the other.")

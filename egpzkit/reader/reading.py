@@ -22,6 +22,7 @@ ZIP_SIGNATURE = b"PK\x03\x04"
 class Reading:
     def __init__(self, source: Any):
         is_frame = hasattr(source, "iloc")
+        self.content: Any
         self.content, self.name = (source, "the DataFrame") if is_frame else load(source)
         self.format: tuple[Any, ...] | None = None
 

@@ -158,11 +158,11 @@ def _guess_ages(roles: Roles) -> None:
         if not roles.has("left", "right"):
             _guess_time(roles)
         elif not told and (times := roles.numeric("time", "time-unit")):
-            ends = {end: roles[end].key for end in ("left", "right") if roles.has(end)}
+            keys = {end: roles[end].key for end in ("left", "right") if roles.has(end)}
             raise Question(
-                f"Columns {listed([*times, *ends.values()])} could give times or intervals.",
+                f"Columns {listed([*times, *keys.values()])} could give times or intervals.",
                 [
-                    Offer("if each failure lies between those two", **ends),
+                    Offer("if each failure lies between those two", **keys),
                     *(Offer("if that is the lifetime", time=column.key) for column in times),
                 ],
             )

@@ -165,7 +165,7 @@ def _checked(roles: Roles, rows: Rows, values: dict[str, Array]) -> Sample:
         roles.table.notes.append(f"took {at_zero.sum():,} of the times, of 0, as before {before:g}")
     entry, cutoff = (values[r][rows.origin] if r in values else None for r in ("entry", "cutoff"))
     if cutoff is None and roles.options.cutoff is not None:
-        cutoff = _fixed_cutoff(roles)
+        cutoff = np.full(len(right), _fixed_cutoff(roles))
     try:
         return Sample.from_intervals(rows.left, right, entry, rows.count, cutoff=cutoff)
     except DataError as error:
@@ -203,7 +203,9 @@ def _in_the_file(error: DataError, roles: Roles, rows: Rows) -> DataError:
     if error.reason == "infinite" and not roles.has("left"):
         problem = "a lifetime is finite. For a unit still running, write its age as 12+."
     located = column.error(row, f"cannot be used{more}: {problem}")
+    if error.others <= MANY_ROWS * len(rows.left):
+        return located
     guessed = role in ("entry", "cutoff") and roles.has(role) and role not in roles.options.columns
-    if guessed and error.others > MANY_ROWS * len(rows.left):
+    if guessed:
         return Question(str(located), [Offer("if it is on another clock", ignore=column.key)])
-    return located
+    return DataError(str(located), reason=error.reason)

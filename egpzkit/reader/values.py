@@ -33,7 +33,8 @@ def rough_number(cell: str) -> float:
     """A cell's number under the first decimal mark that suits it, or NaN."""
     for mark, pattern in NUMBER.items():
         if re.fullmatch(pattern, cell):
-            return float(_plain(cell.rstrip("+"), mark))
+            value = float(_plain(cell.rstrip("+"), mark))
+            return value if abs(value) < np.inf else np.nan
     return np.nan
 
 

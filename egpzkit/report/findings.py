@@ -1,6 +1,6 @@
 """The numbers of a report, each by a method that the sample's size and kind allow."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,19 +8,20 @@ import numpy as np
 import pandas as pd
 
 import egpzkit as ek
-from egpzkit.data.sample import Sample
 from egpzkit.errors import DataError, NoEstimateError
 from egpzkit.fitting.result import Fit
 from egpzkit.inference.comparison import DEFAULT_FAMILIES
 from egpzkit.inference.intervals import UNSURE
-from egpzkit.plots.bands import MOST_ROWS, affordable_kind
-from egpzkit.plots.empirical import last_age, steps
+from egpzkit.observation.curve import last_age, steps
+from egpzkit.observation.sample import Sample
+from egpzkit.plots.bands import affordable_kind
 from egpzkit.plots.subject import Subject
+from egpzkit.report import effort
+from egpzkit.report.numerals import in_one_style, number
 
 LIVES = {"B10 life": 0.1, "Median life": 0.5}
-FEW_FAILURES, CLOSE_AIC, MANY_ROWS = 20, 2, 50_000
-# Their incomplete beta and gamma functions take minutes on a large file.
-DEAR_FAMILIES = ("beta-exponential", "beta-gompertz")
+FEW_FAILURES, CLOSE_AIC = 20, 2
+FAR_BEYOND = 2  # A life of more than so many times the last age seen is no headline.
 
 
 class Caution(NamedTuple):
@@ -28,41 +29,64 @@ class Caution(NamedTuple):
     text: str
 
 
+class Yardstick(NamedTuple):
+    """The Weibull fit, with which engineers compare everything."""
+
+    fit: Fit
+    parameters: pd.DataFrame
+
+
 @dataclass
 class Findings:
-    """``lives`` and ``reliability`` hold estimate, lower and upper. ``tests`` may be missing."""
+    """The tables hold estimate, lower and upper. Text stands for what could not be computed."""
 
     ranking: pd.DataFrame
     fit: Fit
     parameters: pd.DataFrame
     lives: pd.DataFrame
     reliability: pd.DataFrame | None
+    weibull: Yardstick | str
     tests: pd.DataFrame | None = None
+    untested: str = ""
     cautions: list[Caution] = field(default_factory=list)
 
     def caution(self, heading: str, text: str) -> None:
         self.cautions.append(Caution(heading, text))
 
 
-def analyse(sample: Sample, families: Sequence[str] | None, ages: Sequence[float]) -> Findings:
-    """Rank the families by AIC, and examine the best."""
-    skipped = DEAR_FAMILIES if families is None and len(sample.left) > MANY_ROWS else ()
-    names = [f for f in DEFAULT_FAMILIES if f not in skipped] if families is None else families
+def analyse(
+    sample: Sample,
+    families: Sequence[str] | None,
+    ages: Sequence[float],
+    announce: Callable[[str], None] = lambda step: None,
+) -> Findings:
+    """Rank the families by AIC, and examine the best. Each step is announced as it begins."""
+    announce("Fitting the models")
+    names = (
+        [f for f in DEFAULT_FAMILIES if effort.can_fit(f, sample)] if families is None else families
+    )
     ranking = ek.compare(sample, names)
     if ranking["status"].iloc[0] == "none":
-        raise NoEstimateError(f"No family could be fitted. {ranking['message'].iloc[0]}")
+        text = f"No family could be fitted. {ranking['message'].iloc[0]}"
+        raise NoEstimateError(text, reason=ranking.attrs["reason"][0])
     fit = ek.fit(sample, ranking["family"].iloc[0])
+    announce("Finding intervals")
     kind = affordable_kind(fit) or "profile"
+    lives = ek.predict(fit, "quantile", list(LIVES.values()), kind=kind)
+    if (lives["estimate"] > FAR_BEYOND * last_age(sample)).any():
+        ages = [*ages, last_age(sample)]  # what the data can answer in their place
     found = Findings(
         ranking,
         fit,
         ek.confint(fit, kind=kind),
-        ek.predict(fit, "quantile", list(LIVES.values()), kind=kind),
+        lives,
         ek.predict(fit, "reliability", sorted(set(ages)), kind=kind) if ages else None,
+        _weibull(sample),
     )
-    for check in _goodness, _status, _evidence, _rivals:
+    announce("Testing the fit")
+    for check in _reading, _goodness, _status, _evidence, _rivals:
         check(found)
-    if skipped:
+    if families is None and (skipped := [f for f in DEFAULT_FAMILIES if f not in names]):
         found.caution(
             "Some models were not tried",
             f"The {' and '.join(skipped)} are slow on so many rows. Name them with --families.",
@@ -70,29 +94,41 @@ def analyse(sample: Sample, families: Sequence[str] | None, ages: Sequence[float
     return found
 
 
-def number(value: float, digits: int = 4) -> str:
-    """A figure as an engineer writes it: no exponent unless it is very large or small."""
-    if not np.isfinite(value):
-        return "–" if np.isnan(value) else "∞" if value > 0 else "−∞"
-    rounded = float(f"{value:.{digits}g}")
-    text = f"{rounded:,.0f}" if 1000 <= abs(rounded) < 1e9 else f"{rounded:.{digits}g}"
-    return text.replace("-", "−")
+def _weibull(sample: Sample) -> Yardstick | str:
+    try:
+        fit = ek.fit(sample, "weibull")
+    except (DataError, NoEstimateError) as error:
+        return str(error)
+    return Yardstick(fit, ek.confint(fit, kind=affordable_kind(fit) or "profile"))
+
+
+def _reading(found: Findings) -> None:
+    sample = found.fit.sample
+    if sample.ignored_columns:
+        found.caution(
+            "Some columns were ignored",
+            f"Nothing was taken from {', '.join(map(repr, sample.ignored_columns))}. If one of "
+            "them says which units failed, counts units or gives a second time, name it and run "
+            "again.",
+        )
+    if sample.caveat:
+        found.caution("The table has no sample size", f"{sample.caveat} Nor do the gaps in AIC.")
 
 
 def _goodness(found: Findings) -> None:
     fit, sample = found.fit, found.fit.sample
-    if sample.has_intervals or sample.entry.any():
-        reason = "The tests need exact failure times, of units watched from new."
-    elif fit.n > MOST_ROWS:
-        reason = f"The tests refit simulated samples, which is slow above {MOST_ROWS:,} units."
+    if sample.has_intervals or sample.is_truncated or (sample.count % 1).any():
+        reason = "The tests need exact failure times, of whole units watched from new."
+    elif not (reps := effort.replications(fit)):
+        reason = "The tests refit simulated samples, which is slow for so many units."
     else:
-        quick = fit.n <= 500 and fit.family not in DEAR_FAMILIES
         try:
-            found.tests = ek.gof(fit, reps=999 if quick else 199)
+            found.tests = ek.gof(fit, reps=reps)
         except NoEstimateError as error:
             reason = str(error)
     if found.tests is None:
-        found.caution("The fit was not tested", f"{reason} {_largest_gap(fit)} Judge by the plots.")
+        found.untested = f"{reason} {_largest_gap(fit)} Judge by the plots."
+        found.caution("The fit was not tested", found.untested)
     elif found.tests["pvalue"].min() <= 0.05:
         found.caution(
             "Even the best model fits poorly",
@@ -147,18 +183,23 @@ def _evidence(found: Findings) -> None:
     if sample.failures < FEW_FAILURES:
         found.caution(
             "There are few failures",
-            f"With only {sample.failures}, the data can hardly tell the models apart, a test of "
-            "fit misses much, and the intervals are approximate.",
+            f"With only {number(sample.failures)}, the data can hardly tell the models apart, a "
+            "test of fit misses much, and the intervals are approximate.",
         )
     last, earliest = last_age(sample), Subject.of(sample).start
     ages = dict(zip((f"the {name}" for name in LIVES), found.lives["estimate"], strict=True))
     if found.reliability is not None:
         ages |= {f"the reliability at {number(age)}": age for age in found.reliability.index}
     if beyond := [name.replace("Median", "median") for name, age in ages.items() if age > last]:
+        far = "".join(
+            f" For the {name.replace('Median', 'median')} this one gives {number(life)}."
+            for name, life in zip(LIVES, found.lives["estimate"], strict=True)
+            if FAR_BEYOND * last < life < np.inf
+        )
         found.caution(
             "Some answers lie beyond the data",
             f"No unit was seen past age {number(last)}, so the model's shape alone decides "
-            f"{' and '.join(beyond)}. Another model may give a very different answer.",
+            f"{' and '.join(beyond)}. Another model may give a very different answer.{far}",
         )
     if earliest:
         found.caution(
@@ -175,7 +216,7 @@ def _rivals(found: Findings) -> None:
         return
     laws = [best.dist, *(ek.fit(best.sample, family).dist for family in close)]
     lives = np.array([law.ppf(list(LIVES.values())) for law in laws])
-    b10, median = (f"{number(column.min())} to {number(column.max())}" for column in lives.T)
+    b10, median = (" to ".join(in_one_style([each.min(), each.max()])) for each in lives.T)
     found.caution(
         "Other models fit about as well",
         f"The data do not separate the best model from: {', '.join(close)}. Among them all, the "

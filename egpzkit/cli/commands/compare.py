@@ -8,6 +8,7 @@ import argparse
 import egpzkit as ek
 from egpzkit.cli.arguments import add_file, add_names, joined, read_file
 from egpzkit.cli.output import paragraph, print_json, sample_summary
+from egpzkit.cli.progress import working
 from egpzkit.errors import NoEstimateError
 from egpzkit.names import FAMILIES, METHODS
 
@@ -29,7 +30,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     sample = read_file(args)
-    table = ek.compare(sample, joined(args.families), joined(args.methods) or ["ml"])
+    with working("Fitting the models", terminal_only=True):
+        table = ek.compare(sample, joined(args.families), joined(args.methods) or ["ml"])
     if (table["status"] == "none").all():
         raise NoEstimateError(f"No family could be fitted. {table['message'].iloc[0]}")
     if args.json:

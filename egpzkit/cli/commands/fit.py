@@ -8,6 +8,7 @@ import argparse
 import egpzkit as ek
 from egpzkit.cli.arguments import add_file, one_of, parameter_values, read_file
 from egpzkit.cli.output import paragraph, print_json, sample_summary
+from egpzkit.cli.progress import working
 from egpzkit.names import FAMILIES, METHODS, POSITIONS
 
 EXAMPLES = """\
@@ -39,9 +40,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     fixed = parameter_values(args.fixed or ())
     sample = read_file(args)
-    fit = ek.fit(
-        sample, args.family, args.method, fixed=fixed, positions=args.positions, ddof=args.ddof
-    )
+    options = {"fixed": fixed, "positions": args.positions, "ddof": args.ddof}
+    with working("Fitting", terminal_only=True):
+        fit = ek.fit(sample, args.family, args.method, **options)
     if args.json:
         print_json({key: getattr(fit, key) for key in KEYS} | {"sample": sample_summary(sample)})
     else:

@@ -1,7 +1,8 @@
 """Write a one-page HTML report on a file of lifetimes.
 
 The page ranks the models, gives the best one's B10 and median life with intervals, checks its fit,
-and says in plain words what to be careful of. It needs no other file and no network.
+shows the Weibull beside it, and says in plain words what to be careful of. It needs
+no other file and no network.
 """
 
 import argparse
@@ -10,6 +11,7 @@ from pathlib import Path
 
 from egpzkit.cli.arguments import add_file, add_names, joined, read_file
 from egpzkit.cli.output import paragraph
+from egpzkit.cli.progress import working
 from egpzkit.cli.saving import replacing, writable
 from egpzkit.errors import DataError
 from egpzkit.names import FAMILIES
@@ -38,13 +40,17 @@ def run(args: argparse.Namespace) -> None:
     if not all(0 < age < math.inf for age in args.at):
         raise DataError("--at takes a finite age above 0.")
     sample = read_file(args)
+    if args.unit and sample.unit not in (None, args.unit):
+        raise DataError(f"The file's ages are in {sample.unit}. Leave --unit out.")
     sample.unit = args.unit or sample.unit
 
-    from egpzkit.report.findings import analyse
-    from egpzkit.report.page import page
+    with working("Starting") as announce:
+        from egpzkit.report.findings import analyse
+        from egpzkit.report.page import page
 
-    findings = analyse(sample, joined(args.families), args.at)
-    html = page(findings, "standard input" if args.file == "-" else Path(args.file).name)
+        findings = analyse(sample, joined(args.families), args.at, announce)
+        announce("Drawing the figures")
+        html = page(findings, "standard input" if args.file == "-" else Path(args.file).name)
     with replacing(path) as stream:
         stream.write(html)
     cautions = "".join(f" {caution.heading}." for caution in findings.cautions)

@@ -1,3 +1,0 @@
-"""`Sample` lives in `egpzkit.observation`."""
-
-from egpzkit.observation.sample import Sample as Sample
