@@ -18,6 +18,7 @@ from egpzkit.plots.subject import Subject
 # The shares at which the paper is ruled, the most useful first.
 _RULINGS = [0.1, 0.5, 0.9, *10.0 ** -np.arange(2, 13), 0.999, 0.02, 0.05, 0.2, 0.99, 0.3, 0.7]
 _RULINGS += [0.005, 0.002, 0.03, 0.4, 0.6, 0.8, 0.95]
+_RULINGS += [digit * 10.0**-power for digit in (5, 2) for power in range(4, 13)]
 _MOST_RULINGS = 12
 _ROOM = 0.5  # above and below the points, in log(-log S)
 _EXTREME_SHARES = 1e-300, 1 - 1e-15  # stand for 0 and 1, which lie off any paper

@@ -221,8 +221,14 @@ def _question_two_ages(roles: Roles, times: list[Column]) -> None:
     """Two candidates for the time may rather be the two ends of something."""
     for first, second in permutations(times if len(times) == 2 else (), 2):
         from_zero = (first.numbers == 0).any() and not (first.numbers > second.numbers).any()
-        if from_zero or lies_below(first, second):
+        if from_zero or lies_below(first, second) or _are_named_as_dates(first, second):
             raise _about_two_ages(roles, first, second)
+
+
+def _are_named_as_dates(first: Column, second: Column) -> bool:
+    """A spreadsheet may save dates as serial numbers, which then only their names give away."""
+    opens, closes = (set(words_of(column.name)) for column in (first, second))
+    return bool(opens & (OPENING_DATE - {"start", "begin", "from"}) and closes & CLOSING_DATE)
 
 
 def _other_readings(roles: Roles) -> list[Offer]:
@@ -242,7 +248,9 @@ def _about_two_ages(roles: Roles, first: Column, second: Column) -> Question:
     ]
     if np.array_equal(first.numbers[1:], second.numbers[:-1]) or not roles.free(*STATUS_HINTS):
         offers[:2] = offers[1], offers[0]
-    if first.hint != "start":
+    if _are_named_as_dates(first, second):
+        offers = offers[-1:]
+    elif first.hint != "start":
         alone = [column for column in (second, first) if column.numbers.all()]
         offers += [Offer("if that alone is the lifetime", time=column.key) for column in alone]
         offers += _other_readings(roles)

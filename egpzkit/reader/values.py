@@ -6,6 +6,7 @@ import numpy as np
 
 from egpzkit.numerics import Array, Mask
 from egpzkit.reader.dates import is_date
+from egpzkit.reader.names import folded
 from egpzkit.reader.questions import Offer, Question
 from egpzkit.reader.table import Number, Table
 
@@ -102,7 +103,8 @@ def _decimal_mark(table: Table, texts: dict[int, str], decimal: str | None) -> s
         if text := _first(rf"(?!(?:{numeric})\n).", texts):
             row, column = text
             error = table.error(row, column, _not_a_number(table.column(column)[row]))
-            if row < 3 and not re.search(r"\d", str([table.row(k) for k in range(row + 1)])):
+            above = str([table.row(k) for k in range(min(row, 3) + 1)])
+            if row < 3 and re.search(r"[^\W\d]", above) and not re.search(r"\d", above):
                 raise Question(str(error), [Offer("if it is a name", header=int(table.lines[row]))])
             raise error
         raise table.error(
@@ -142,7 +144,7 @@ def _not_a_number(cell: str) -> str:
 
 def code(cell: object) -> str:
     """A status in a standard spelling, so that ``1.0`` is ``1`` and ``Failed`` is ``failed``."""
-    text = " ".join(str(cell).casefold().split())
+    text = folded(cell)
     try:
         return f"{float(text.replace(',', '.')):.15g}"
     except ValueError:

@@ -6,7 +6,7 @@ incomplete beta function, which every censored row needs, with its derivatives b
 
 from egpzkit.fitting.result import Fit
 from egpzkit.observation.sample import Sample, distinct_rows, occupied
-from egpzkit.plots.bands import MOST_ROWS
+from egpzkit.plots.bands import MOST_ROWS, affordable_kind
 
 BETA_FAMILIES = ("beta-exponential", "beta-gompertz")
 EXACT_BETA_ROW, CENSORED_BETA_ROW = 5, 200  # measured, beside a row of the EGpz
@@ -14,10 +14,19 @@ MOST_FOR_A_FIT, MOST_FOR_A_BAND, MOST_FOR_A_TEST = 200_000, 25_000, 1_600_000
 # With any of these, a p-value of exactly 0.05 can occur.
 REPLICATIONS = (999, 199, 39, 19)
 SMALL_SAMPLE = 500
+# With fewer failures Wald's intervals are poor, however many units survive.
+FAILURES_FOR_WALD, MOST_FOR_A_PROFILE = 200, 50_000
 
 
 def can_fit(family: str, sample: Sample) -> bool:
     return family not in BETA_FAMILIES or _effort(family, sample) <= MOST_FOR_A_FIT
+
+
+def interval_kind(fit: Fit) -> str:
+    few = fit.sample.failures < FAILURES_FOR_WALD
+    if few and _effort(fit.family, fit.sample) <= MOST_FOR_A_PROFILE:
+        return "profile"
+    return affordable_kind(fit) or "profile"
 
 
 def band(fit: Fit) -> bool | str:

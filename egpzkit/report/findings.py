@@ -14,7 +14,6 @@ from egpzkit.inference.comparison import DEFAULT_FAMILIES
 from egpzkit.inference.intervals import UNSURE
 from egpzkit.observation.curve import last_age, steps
 from egpzkit.observation.sample import Sample
-from egpzkit.plots.bands import affordable_kind
 from egpzkit.plots.subject import Subject
 from egpzkit.report import effort
 from egpzkit.report.numerals import in_one_style, number
@@ -71,7 +70,7 @@ def analyse(
         raise NoEstimateError(text, reason=ranking.attrs["reason"][0])
     fit = ek.fit(sample, ranking["family"].iloc[0])
     announce("Finding intervals")
-    kind = affordable_kind(fit) or "profile"
+    kind = effort.interval_kind(fit)
     lives = ek.predict(fit, "quantile", list(LIVES.values()), kind=kind)
     if (lives["estimate"] > FAR_BEYOND * last_age(sample)).any():
         ages = [*ages, last_age(sample)]  # what the data can answer in their place
@@ -99,7 +98,7 @@ def _weibull(sample: Sample) -> Yardstick | str:
         fit = ek.fit(sample, "weibull")
     except (DataError, NoEstimateError) as error:
         return str(error)
-    return Yardstick(fit, ek.confint(fit, kind=affordable_kind(fit) or "profile"))
+    return Yardstick(fit, ek.confint(fit, kind=effort.interval_kind(fit)))
 
 
 def _reading(found: Findings) -> None:

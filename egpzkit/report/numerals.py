@@ -40,4 +40,4 @@ def _special(value: float) -> str:
 
 def _with_exponent(value: float, digits: int) -> str:
     mantissa, power = f"{value:.{digits - 1}e}".split("e")
-    return f"{mantissa.replace('-', '−')} × 10{str(int(power)).translate(SUPERSCRIPTS)}"
+    return f"{mantissa.replace('-', '−')}\u00a0×\u00a010{str(int(power)).translate(SUPERSCRIPTS)}"

@@ -41,7 +41,7 @@ def beside(name, *cells):
 @pytest.mark.parametrize(
     "text, expected",
     [
-        (beside("Verdict", "FAIL", "PASS", "FAIL"), TWO_AND_ONE),
+        (beside("Verdict", "FAIL", "PASS", "Ｆａｉｌ"), TWO_AND_ONE),
         (beside("x", "Dead (1)", "Alive (0)", "Dead (1)"), TWO_AND_ONE),
         (beside("Zustand", "1 - failed", "0 - in service", "1 - failed"), TWO_AND_ONE),
         (beside("Cause of failure", "seal", "Run-out", "shaft"), TWO_AND_ONE),
@@ -130,6 +130,11 @@ def test_what_a_competent_person_could_tell_needs_no_option(text, expected):
             "l,u\n0,4\n5,Inf\n0,2",
             [{"left": "l", "right": "u"}],
             [(0, 4, 1), (5, inf, 1), (0, 2, 1)],
+        ),
+        (
+            "Installed,Failed on\n43206,43211\n43346,43353",
+            [{"start": "Installed", "end": "Failed on"}],
+            [(5, 5, 1), (7, 7, 1)],
         ),
         ("time\n0\n2\n3", [{"failed_before": 1}], [(0, 1, 1), (2, 2, 1), (3, 3, 1)]),
         (
