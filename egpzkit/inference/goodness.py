@@ -25,6 +25,11 @@ NAIVE = (
     "naive_pvalue is Kolmogorov's asymptotic one, which pretends that the law was not fitted to "
     "these data and so is too large."
 )
+INFERRED = (
+    "The censoring was inferred from the data, so the p-values are approximate. With 40 randomly "
+    "censored units, a 5% test rejects a true law about 4% of the time by ks, and 6% by ad. If you "
+    "know the design, name it with censoring=."
+)
 TIES = "The data have ties and simulated samples do not, so rounding lowers the p-values."
 
 
@@ -80,6 +85,7 @@ def gof(
         frame,
         bootstrap.account(len(simulated)),
         NAIVE * sample.is_complete,
+        INFERRED * (censoring is None and not sample.is_complete),
         TIES * bool(tied),
         sample.caveat,
         reps=reps,

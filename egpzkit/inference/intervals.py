@@ -126,6 +126,7 @@ def interval_table(
     """``kept`` counts the bootstrap's samples that had an estimate, if it was run."""
     fit, reps = bootstrap.fit, bootstrap.reps
     lower, upper = np.sort(bounds, axis=0)
+    is_rough = bool(surface and surface.unsure)
     if surface:  # the region holds the estimate, whatever rounding says
         lower, upper = np.minimum(lower, estimate), np.maximum(upper, estimate)
     return noted(
@@ -134,10 +135,11 @@ def interval_table(
         f"{100 * level:.6g}% {KINDS[kind]}.",
         "" if kept is None else bootstrap.account(kept),
         NO_WALD * (kind == "wald" and fit.status == "boundary"),
-        UNSURE * bool(surface and surface.unsure),
+        UNSURE * is_rough,
         LOCAL_HILL * (fit.status == "local"),
         fit.sample.caveat,
         kind=kind,
         level=level,
+        rough=is_rough,
         **({} if kept is None else {"reps": reps, "failed": reps - kept}),
     )

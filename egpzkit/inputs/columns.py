@@ -34,8 +34,6 @@ def as_column(values: Any, name: str) -> tuple[Array, str | None]:
             reason="not-a-column",
             column=name,
         )
-    if isinstance(values, Iterator):
-        values = list(values)
     if np.ma.is_masked(values):
         row = int(np.flatnonzero(np.ma.getmaskarray(values))[0])
         raise DataError(
@@ -88,6 +86,8 @@ def refuse(bad: np.ndarray, values: Array, name: str, reason: str, problem: str)
 
 
 def _floats(values: Any, name: str) -> tuple[Array, str | None]:
+    if isinstance(values, Iterator):
+        values = list(values)
     try:
         array = np.asarray(values)
     except ValueError:

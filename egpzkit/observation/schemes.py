@@ -171,7 +171,10 @@ def inspections(times: Any) -> Design:
     >>> inspections([100, 200, 400])
     inspections([100, 200, 400])
     """
-    ages = [_age(time) for time in _listed(times, "times", "the ages at which units are inspected")]
+    listed = _listed(times, "times", "the ages at which units are inspected")
+    if listed[0] == 0 and len(listed) > 1:  # every unit is known to be running at 0
+        del listed[0]
+    ages = [_age(time) for time in listed]
     if (np.diff(ages) <= 0).any():
         raise DataError(f"Inspections must be at rising ages, not at {_shown(ages)}.")
     return Inspections(tuple(ages))

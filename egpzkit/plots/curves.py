@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from egpzkit.errors import DataError
 from egpzkit.inference.quantities import checked_points
 from egpzkit.inputs.arguments import whole
-from egpzkit.inputs.durations import DAYS
 from egpzkit.numerics import Array
 from egpzkit.observation.curve import Steps, last_age, steps
 from egpzkit.plots.bands import band_kind, band_label, bounds
@@ -152,9 +151,8 @@ def _plot(
 
 def _times(subject: Subject, times: Any, open_start: bool) -> Array:
     if times is not None:
-        t = np.sort(
-            checked_points("times", times, DAYS if subject.sample is None else subject.unit)
-        )
+        unit = subject.law._unit if subject.law else subject.unit
+        t = np.sort(checked_points("times", times, unit))
         if t[-1] > subject.stop:
             raise DataError(f"times ends at {t[-1]:g}, past the last cutoff at {subject.stop:g}.")
         if t[0] < subject.start:

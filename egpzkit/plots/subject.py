@@ -8,7 +8,6 @@ from egpzkit.errors import DataError
 from egpzkit.families.distribution import Distribution
 from egpzkit.fitting.result import Fit
 from egpzkit.inference.quantities import checked_points
-from egpzkit.inputs.durations import DAYS
 from egpzkit.numerics import Array
 from egpzkit.observation.curve import first_age, last_cutoff
 from egpzkit.observation.sample import Sample, as_sample
@@ -41,7 +40,8 @@ class Subject(NamedTuple):
         else:
             law, sample, name = None, as_sample(given), ""
         if sample is None:
-            window = float(checked_points("start", 0 if start is None else start, DAYS)[0]), np.inf
+            ages = checked_points("start", 0 if start is None else start, given._unit)
+            window = float(ages[0]), np.inf
         else:
             window = first_age(sample, start), last_cutoff(sample)
         return cls(fit, law, sample, *window, literal(name if label is None else label))

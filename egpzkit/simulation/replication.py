@@ -62,7 +62,7 @@ def replicate(
             )
         for rows, laws, _ in plan.laws(outcome.x) if targets else ():
             for column, (name, target) in enumerate(targets.items(), start=1 + size):
-                results.values[usable[rows], column] = _at_each(name, target, laws)
+                results.values[usable[rows], column] = _at_each(name, target, laws, dist._unit)
         everything.append(results)
     return everything
 
@@ -78,16 +78,16 @@ def target_value(name: str, target: Target, law: Distribution) -> float:
         ) from error
 
 
-def _at_each(name: str, target: Target, laws: Distribution) -> Array:
+def _at_each(name: str, target: Target, laws: Distribution, unit: str | None) -> Array:
     """The target at an array of laws: in one call if it broadcasts, and otherwise one by one."""
 
     def one(row: int) -> float:
-        law = Distribution(laws.family, [column[row] for column in laws.coordinates])
+        law = Distribution(laws.family, [column[row] for column in laws.coordinates], unit=unit)
         return target_value(name, target, law)
 
     (count,) = laws.shape
     try:
-        values = np.asarray(target(laws), dtype=float)
+        values = np.asarray(target(Distribution(laws.family, laws.coordinates, unit=unit)), float)
     except Exception:
         values = np.empty(0)
     rows = [0, count // 2, count - 1]

@@ -60,6 +60,14 @@ def test_gof_rejects_a_true_model_one_time_in_twenty(censored):
     assert_rate([(table.pvalue <= 0.05).tolist() for table in tables], 0.05)
 
 
+def test_gof_keeps_its_size_under_a_named_design():
+    law = ek.distribution("gompertz", rate=0.1, shape=0.5)
+    design = ek.censoring.random(stats.uniform(0, 3 * law.median()))
+    fits = (ek.fit(sample, "gompertz") for sample in samples(law, 40, 400, censored=True))
+    tables = (ek.gof(fit, 39, seed, censoring=design) for seed, fit in enumerate(fits))
+    assert_rate([(table.pvalue <= 0.05).tolist() for table in tables], 0.05)
+
+
 def test_the_boundary_test_has_its_size():
     tests = [
         ek.lrt(ek.fit(sample, "exponential"), ek.fit(sample, "gompertz"))

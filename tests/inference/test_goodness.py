@@ -80,3 +80,12 @@ def test_a_row_with_no_units_changes_nothing():
     tables = [ek.gof(ek.fit(data, "weibull"), reps=39) for data in (padded, times)]
     np.testing.assert_allclose(*tables)
     assert padded.is_complete and ek.kaplan_meier(padded).equals(ek.kaplan_meier(times))
+
+
+def test_an_inferred_design_is_owned_up_to():
+    def note(sample, **options):
+        return ek.gof(ek.fit(sample, "exponential"), reps=19, **options).attrs["note"]
+
+    censored = ek.Sample([1, 2, 4, 4], [1, 1, 1, 0])
+    assert "approximate" in note(censored)
+    assert "approximate" not in note(censored, censoring=ek.censoring.type2(3)) + note([1, 2, 4])

@@ -61,6 +61,12 @@ def test_a_duration_is_counted_in_the_unit_of_the_data(age):
         assert law.sf(age) == pytest.approx(LAW.sf(8000))
 
 
+def test_a_studys_targets_count_durations_as_its_true_law_does():
+    targets = {"hours": lambda d: d.sf(8000), "duration": lambda d: d.sf(timedelta(hours=8000))}
+    estimates = ek.simulate(FIT.dist, 9, reps=4, targets=targets).estimates
+    np.testing.assert_allclose(estimates["duration"], estimates["hours"])
+
+
 @pytest.mark.parametrize(
     "call, words",
     [

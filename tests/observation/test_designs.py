@@ -96,6 +96,10 @@ def test_even_inspections_give_the_geometric_estimate():
     np.testing.assert_allclose(study.estimates["rate"], expected, rtol=1e-8)
 
 
+def test_an_inspection_at_age_zero_adds_nothing():
+    assert inspections(range(3)) == inspections(age for age in (1, 2))
+
+
 def test_designs_censor_the_lifetimes_of_the_complete_study():
     def seen(design):
         return study_of(design, WEIBULL, 4).sample(N, 3)

@@ -43,4 +43,6 @@ def run(args: argparse.Namespace) -> None:
         for row in table.itertuples()
         if row.status != "interior" or row.Index in table.attrs["same_as"]
     ]
+    if sample.caveat:
+        notes.append(paragraph(sample.caveat))
     print(paragraph(sample.description), ranking, *notes, sep="\n\n")
