@@ -19,12 +19,12 @@ class RiskSets(NamedTuple):
     @property
     def passing(self) -> Array:
         """The share of each risk set that did not fail."""
-        return np.subtract(1, self.failed / self.at_risk, dtype=np.float64)
+        return 1 - self.failed / self.at_risk
 
     @property
     def survival(self) -> Array:
         """The product-limit estimate of Kaplan and Meier, just after each time."""
-        return np.cumprod(self.passing, axis=-1)
+        return np.cumprod(self.passing, axis=-1, dtype=np.float64)
 
     def by_failure_time(self) -> "RiskSets":
         """For one sample: ties merged, and the times without a failure left out."""
