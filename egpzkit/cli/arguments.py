@@ -48,7 +48,10 @@ MEANINGS: dict[str, dict[str, Any]] = {
         "type": float,
         "help": "read a time of 0 as before this age",
     },
-    "grouped": {"choices": ("from", "to"), "help": "each time starts, or ends, its row's period"},
+    "grouped": {
+        "choices": ("from", "to", "before"),
+        "help": "a row's failures came from its time on, up to it, or any time before it",
+    },
     "as_of": {"metavar": "DATE", "help": "when units with no end were last seen; or a column"},
     "dates": {"choices": ("dmy", "mdy", "ymd"), "help": "the order of day, month and year"},
     "radix": {"metavar": "N", "type": float, "help": "number alive at the first age of a qx table"},

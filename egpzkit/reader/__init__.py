@@ -74,8 +74,8 @@ def read(
         Columns that count each row's failures, with its units still running or with all that
         were inspected, once each, at its time.
     grouped
-        ``"to"`` if a row's failures came since the time of the row before, and ``"from"`` if
-        they came before that of the next.
+        ``"to"`` if a row's failures came since the time of the row before, ``"from"`` if they
+        came before that of the next, and ``"before"`` if its units were inspected only once.
     at_risk, exposure, qx, radix, ages
         A life table, whose ages are ``time`` and whose deaths are ``failures``: see
         `Sample.from_life_table`. ``ages=(40, 90)`` keeps the groups that start in that range.

@@ -55,3 +55,9 @@ def group_ends(starts: Array, stated: Array) -> Array:
     last_width = distinct[-1] - distinct[-2] if len(distinct) > 1 else 1.0
     following = np.append(distinct[1:], distinct[-1] + last_width)
     return np.where(np.isnan(stated), following[np.searchsorted(distinct, starts)], stated)
+
+
+def period_starts(ends: Array) -> Array:
+    """Where each period starts, if it follows on from the one that ends before it."""
+    distinct = np.unique(ends)
+    return np.append(0, distinct)[np.searchsorted(distinct, ends)]

@@ -80,6 +80,12 @@ class Column:
         return self.is_numeric and bool(((known >= 0) & (known % 1 == 0)).all())
 
     @cached_property
+    def runs_down(self) -> bool:
+        """Whether it could be a stock of survivors, from which each row takes some."""
+        falls = np.diff(self.numbers) <= 0
+        return len(falls) > 1 and not self.holds_flags and bool(falls.all())
+
+    @cached_property
     def is_serial(self) -> bool:
         """Whether it numbers the rows."""
         return len(self.numbers) > 2 and bool((np.diff(self.numbers) == 1).all())

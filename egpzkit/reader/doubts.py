@@ -91,13 +91,19 @@ def _as_time(roles: Roles, column: Column) -> Doubt | None:
     until = Offer("if each failure lies between the two", left=time, right=key)
     unexplained = _is_unexplained(roles, column)
     earlier = unexplained and lies_below(column, roles["time"])
-    if column.hint in ("start", "last-inspected"):  # unless it is a year of the calendar
+    # With both ends spare, the user has chosen the time instead of them.
+    lone_end = len(roles.numeric("left", "right")) == 1
+    if column.hint in ("start", "last-inspected") or (
+        lone_end and column.hint == "left"
+    ):  # unless it is a year of the calendar
         earlier = bool(np.mean(column.numbers > roles["time"].numbers) < MOSTLY)
     if not roles.has("entry") and earlier:
         length = Offer("if the lifetime is their difference", start=key, end=time)
         return "be an earlier age of each unit", [entry, since, length]
-    if not roles.has("cutoff") and unexplained and lies_below(roles["time"], column):
-        return "be a later age of each unit", [until, cutoff]
+    later = unexplained and lies_below(roles["time"], column)
+    if not roles.has("cutoff") and (later or (lone_end and column.hint == "right")):
+        constant = len(set(column.cells)) == 1
+        return "be a later age of each unit", [cutoff, until] if constant else [until, cutoff]
     return None
 
 
@@ -125,6 +131,8 @@ def count_offers(roles: Roles, column: Column) -> list[Offer]:
     exact = Offer("if that many units share the row's time", count=column.key)
     if not roles.has("time") or roles.has(*STATUS_HINTS):
         return [exact]
+    if totals := [other for other in roles.numeric() if _may_be_total_of(roles, other, column)]:
+        return [*_tally_offers(column, totals[0]), exact]
     time = roles["time"]
     if not (np.diff(time.numbers) > 0).all():
         return [exact]
@@ -133,6 +141,26 @@ def count_offers(roles: Roles, column: Column) -> list[Offer]:
     whole = "if they are all the deaths of one cohort, each before the next row's age"
     onward = Offer(whole, **failures, grouped="from")
     return [onward, exact] if time.hint == "age" else [exact, since]
+
+
+def _may_be_total_of(roles: Roles, total: Column, failures: Column) -> bool:
+    is_tally = failures.hint in ("failures", "event")
+    unnamed = total.hint == "weight" or _is_unexplained(roles, total)
+    return (
+        is_tally
+        and unnamed
+        and total.holds_counts
+        and bool((failures.numbers <= total.numbers).all())
+    )
+
+
+def _tally_offers(failures: Column, other: Column) -> list[Offer]:
+    named = {"failures": failures.key}
+    return [
+        Offer("if that many were inspected, once each", **named, inspected=other.key),
+        Offer("if that many were alive before the row's failures", **named, at_risk=other.key),
+        Offer("if that many were left running", **named, suspensions=other.key),
+    ]
 
 
 def _counts_by_its_values(roles: Roles, column: Column) -> bool:
@@ -151,6 +179,8 @@ def _counts_by_its_values(roles: Roles, column: Column) -> bool:
 def _as_second_count(roles: Roles, column: Column) -> Doubt | None:
     if column.hint not in COUNTING_HINTS or column.hint == "weight":
         return None
+    if column.hint == "at_risk" and roles.has(*STATUS_HINTS):
+        return None  # The rows and their status already say who was at risk.
     if roles.has("failures", "suspensions") and column.hint == "count":
         tallies = sum(
             roles[role].numbers for role in ("failures", "suspensions") if roles.has(role)
@@ -159,13 +189,9 @@ def _as_second_count(roles: Roles, column: Column) -> Doubt | None:
             return None  # It is only their total.
     counted = next(roles[role] for role in ("count", *TALLIES) if roles.has(role))
     failures, total = (column, counted) if column.hint == "failures" else (counted, column)
-    offers = [
-        Offer("if each unit was inspected once", failures=failures.key, inspected=total.key),
-        Offer("if that many were alive at each age", failures=failures.key, at_risk=total.key),
-    ]
-    if column.hint in ("suspensions", "survivors"):
-        offers = [Offer("if they had not failed", failures=counted.key, suspensions=column.key)]
-    return f"count units that {counted} does not", offers
+    if "count" in roles.options.columns:
+        return f"count units that {counted} does not. Without count, both may be read", []
+    return f"count units that {counted} does not", _tally_offers(failures, total)
 
 
 def _as_part_of_a_life_table(roles: Roles, column: Column) -> Doubt | None:

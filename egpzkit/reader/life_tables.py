@@ -8,7 +8,7 @@ import numpy as np
 from egpzkit.errors import DataError
 from egpzkit.numerics import Array
 from egpzkit.observation.sample import NO_SAMPLE_SIZE, Sample
-from egpzkit.reader.bands import bands, group_ends, holds_bands
+from egpzkit.reader.bands import bands, group_ends, holds_bands, period_starts
 from egpzkit.reader.columns import Column
 from egpzkit.reader.questions import Offer, Question
 from egpzkit.reader.roles import TALLIES, Roles
@@ -37,7 +37,9 @@ def life_table(roles: Roles) -> Sample:
     table.keep(rows)
     starts, ends = starts[rows], ends[rows]
     used = {role: roles[role].index for role in TALLIES if roles.has(role)}
-    values, _ = numbers(table, used, options.decimal)
+    values, _ = numbers(table, used, options.decimal or _mark_of_the_rates(roles))
+    if "survivors" in values:
+        values["at_risk"] = values.pop("survivors") + values["failures"]
     if from_survivors and "at_risk" in values:
         values["failures"] = -np.diff(values["at_risk"], append=0)
         ends[-1] = np.inf
@@ -51,6 +53,12 @@ def life_table(roles: Roles) -> Sample:
     return sample
 
 
+def _mark_of_the_rates(roles: Roles) -> str | None:
+    """The decimal mark that a spare qx shows, which settles a count such as 100,000."""
+    rates = (re.match(r"0([.,])\d", cell) for column in roles.free("qx") for cell in column.glance)
+    return next((found[1] for found in rates if found), None)
+
+
 def _groups(roles: Roles, age: Column) -> tuple[Array, Array]:
     starts, stated = bands(age)
     if roles.has("right"):
@@ -58,9 +66,10 @@ def _groups(roles: Roles, age: Column) -> tuple[Array, Array]:
         stated = np.nan_to_num(numbers(roles.table, column, roles.options.decimal)[0]["right"])
         stated[stated == 0] = np.inf
         stated += np.isin(stated + 1, starts).sum() > np.isin(stated, starts).sum()
+    elif roles.options.grouped == "before":
+        raise DataError("Units that were inspected once make no life table.")
     elif roles.options.grouped == "to":
-        distinct = np.unique(starts)
-        return np.append(0, distinct)[np.searchsorted(distinct, starts)], starts
+        return period_starts(starts), starts
     elif not (roles.options.grouped or _names_starts(age) or starts.min() == 0):
         raise Question(
             f"Each row counts the failures among those at risk, but {age} may be the start or the "
@@ -113,7 +122,7 @@ def _closes_the_table(values: dict[str, Array], starts: Array) -> bool:
 
 
 def _is_scaled_to_a_radix(roles: Roles, alive: Array, youngest: float) -> bool:
-    first = np.nanmax(roles["at_risk"].numbers) if youngest else alive[0]
+    first = np.nanmax(roles["at_risk"].numbers) if youngest and roles.has("at_risk") else alive[0]
     return first in RADICES or bool(roles.free("table-function") and roles.free("qx"))
 
 

@@ -23,7 +23,7 @@ _FAILED = r"events?|status|state|fail(ed|ure)?|dead|died|death|deceased|observed
 _ENDPOINT = r"os|dfs|pfs|rfs|dss|vital|survival|event|death|failure|follow up|fu|unit|test|final"
 _FAILURES = r"failures|deaths|events|failed|died|dead|failing|dying|fails|cracked|broken"
 _SUSPENSIONS = r"suspensions|suspended|censored|censor|censorings|withdrawn|withdrawals|removed"
-_SURVIVORS = r"survivors|surviving|survived|alive|remaining|(still )?running|working|passed"
+_SURVIVORS = r"surviv(ors|ing|ed)|alive|remaining|(still )?running|working|passed|(not |un)failed"
 _MEASURES = r"kg|g|lbs?|°\s*[cf]|celsius|kelvin|[km]?v|[kmg]pa|psi|bar|rpm|hz|mm|cm"
 
 
@@ -41,7 +41,7 @@ HINTS = {
     ),
     "at_risk": _any(_among("at ?risk|n ?risk|lx"), "l x|nx|(number|n) (entering|surviving to).*"),
     "exposure": _any(_among("exposures?|person years|pyrs|population"), "ex|e x|pop|py"),
-    "censored": r"(is |right )?(censored|suspended|suspension|(still )?running|alive|survived)",
+    "censored": r"(is |right )?(censored|suspen(ded|sion)|(still )?running|alive|survived|run ?out)",
     "either": r"cens|censor(ing)?( (status|indicator|flag|code|type))?",
     "event": _any(
         rf"(is |has |unit )?({_FAILED})( (status|indicator|flag|code|observed))?",
@@ -52,15 +52,15 @@ HINTS = {
         _tally(_SUSPENSIONS), "suspensions|withdrawn|withdrawals|run ?outs|removed"
     ),
     "survivors": _any(_tally(_SURVIVORS), _SURVIVORS),
-    "inspected": rf"({_NUMBER_OF} |units )?(inspected|tested|examined|checked)",
+    "inspected": rf"({_NUMBER_OF} |units )?(inspected|tested|examined|checked)|sample size",
     "cutoff": _any(
         rf"(cut ?off|(right|upper) trunc(ation|ated)?( at)?|trunc(ation)? (right|upper)){_END}"
     ),
     "entry": rf"({_TIME} (at |of )?)?(entry|entered|(left |lower )?truncation)( {_TIME})*",
     "truncation": _among(r"trunc\w*"),
-    "left": rf"(({_TIME}|interval) )?(left|lower|from){_END}",
+    "left": rf"(({_TIME}|interval) |t)?(left|lower|from){_END}",
     "last-inspected": rf"({_TIME} (of )?)?(last|previous) (inspect|check|good|ok)\w*( {_TIME})*",
-    "right": rf"(({_TIME}|interval) )?(right|upper|to){_END}",
+    "right": rf"(({_TIME}|interval) |t)?(right|upper|to){_END}",
     "count": _any(
         "counts?|n|freq|frequency|qty|quantity|weights|(case|sampl(e|ing)|survey|freq) weights?",
         rf"{_NUMBER_OF} (units|items|cases|specimens|observations|in (state|group|subset))",

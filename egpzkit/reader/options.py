@@ -15,7 +15,7 @@ COLUMN_OPTIONS = (
     *("failures", "suspensions", "inspected", "at_risk", "exposure", "qx"),
 )
 REPEATABLE = ("ignore", "failed", "running", "where")
-CHOICES = {"grouped": ("from", "to"), "dates": ("dmy", "mdy", "ymd")}
+CHOICES = {"grouped": ("from", "to", "before"), "dates": ("dmy", "mdy", "ymd")}
 
 
 @dataclass(frozen=True)

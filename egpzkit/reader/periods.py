@@ -105,6 +105,6 @@ def _as_of_when(roles: Roles, row: int, moments: dict[str, Array], in_dates: boo
         if column.holds_dates
     ]
     when = "if they were taken at the last moment in the file, or else the true one in its place"
-    offers.append(Offer(when, as_of=str(day) if in_dates else latest))
+    offers = offers or [Offer(when, as_of=str(day) if in_dates else latest)]
     problem = "marks a unit still running, whose age depends on when the records were taken."
     return Question(str(roles["end"].error(row, problem)), offers)

@@ -7,11 +7,12 @@ from egpzkit.observation.sample import Sample
 from egpzkit.reader import doubts, unfit
 from egpzkit.reader.columns import listed
 from egpzkit.reader.delimited import text_table
+from egpzkit.reader.guessing import guess
 from egpzkit.reader.layout import arrange
 from egpzkit.reader.life_tables import life_table
 from egpzkit.reader.names import STATUS_HINTS
 from egpzkit.reader.options import Options
-from egpzkit.reader.roles import LIFE_TABLE, Roles, guess
+from egpzkit.reader.roles import LIFE_TABLE, Roles
 from egpzkit.reader.rows import sample_of
 from egpzkit.reader.source import decode, load
 from egpzkit.reader.table import Table
@@ -94,7 +95,11 @@ def _amount(units: float) -> str:
 
 
 def _is_life_table(roles: Roles) -> bool:
-    if roles.has("suspensions") and roles.has("time") and not roles.has("exposure", "qx"):
+    if (
+        roles.has("suspensions")
+        and roles.has("time")
+        and not roles.has("exposure", "qx", "survivors")
+    ):
         # With its suspensions, a table of numbers at risk accounts for every unit by itself.
         return False
     return roles.has(*LIFE_TABLE)

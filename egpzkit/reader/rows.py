@@ -7,7 +7,7 @@ import numpy as np
 from egpzkit.errors import DataError
 from egpzkit.numerics import Array, Index, Mask
 from egpzkit.observation.sample import Sample
-from egpzkit.reader.bands import bands, group_ends, holds_bands
+from egpzkit.reader.bands import bands, group_ends, holds_bands, period_starts
 from egpzkit.reader.columns import Column
 from egpzkit.reader.names import STATUS_HINTS
 from egpzkit.reader.periods import ages_between
@@ -80,8 +80,7 @@ def _periods(roles: Roles) -> dict[str, Array]:
         ends = group_ends(starts, stated)
     else:
         ends = numbers(roles.table, {"time": time.index}, roles.options.decimal)[0]["time"]
-        distinct = np.unique(ends)
-        starts = np.append(0, distinct)[np.searchsorted(distinct, ends)]
+        starts = period_starts(ends) if grouped == "to" else np.zeros(len(ends))
     periods = {"left": starts, "right": ends}
     if grouped == "from" and not roles.has("entry"):
         periods["entry"] = np.full(len(starts), starts.min())
@@ -124,7 +123,7 @@ def _tallied(roles: Roles, rows: Rows, values: dict[str, Array]) -> Rows:
     if "at_risk" in values:
         _require_everyone(roles, values["at_risk"], failures + running)
     last_seen = np.where(np.isfinite(rows.right), rows.right, rows.left)
-    if (running[rows.left != last_seen] > 0).any():
+    if (running[rows.left != last_seen] > 0).any() and roles.options.grouped != "before":
         roles.table.notes.append("took the suspensions to leave at the end of their period")
     both = [(left, last_seen), (rows.right, np.full(len(left), np.inf)), (failures, running)]
     lefts, rights, counts = (np.column_stack(pair).ravel() for pair in both)

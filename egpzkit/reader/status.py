@@ -32,8 +32,9 @@ LETTERS = {"f": FAILED, "s": RUNNING, "c": RUNNING}
 MAY_BE_RUNNING = re.compile(
     rf"\b({SUSPENDED}|censor\w*|withdr[ae]wn?|removed|ongoing|intact|pass(ed)?|still \w+"
     r"|end of (test|study)|(test|study) (end|stop|termin)\w*|no (fault|defect|damage))\b"
-    r"|^(ok|good)$"
+    r"|\b(prevent(at)?ive|planned|scheduled)\b|^(ok|good)$"
 )
+MOST_STATES, MOST_SPELLINGS = 5, 16
 UNKNOWN = re.compile(r"unknown|not (reported|known|recorded|available)|missing|tbd|\?+")
 CODE_BESIDE_WORD = re.compile(r"^\d+ ?[-:=.) ] ?(?=[a-z])| ?[(\[]\d+[)\]]$")
 
@@ -60,7 +61,7 @@ def meanings(values: Collection[str], role: str) -> dict[str, str | None]:
 
 def speaks_for_itself(column: Column) -> bool:
     """Whether its values are a status, whatever its name."""
-    if column.is_numeric or len(column.codes) > len(WORDS) ** 2:
+    if column.is_numeric or len(column.codes) > MOST_SPELLINGS:
         return False
     values = column.codes.keys() - BLANKS
     states = set(meanings(values, "either").values())
@@ -104,7 +105,7 @@ def _as_told(column: Column, seen: list[str], options: Options) -> dict[str, str
     if absent := [value for value in told if value not in seen]:
         raise DataError(f"Column {column} never holds {absent[0]!r}. Its values: {listed(seen)}.")
     if "" in seen and "" not in told:
-        raise _blank_status(column, seen, Offer("if a blank means the same", **_told(options, "")))
+        raise _blank_status(column, Offer("if a blank means the same", **_told(options, "")))
     named, rest = (FAILED, RUNNING) if options.failed else (RUNNING, FAILED)
     return {value: named if value in told else rest for value in seen}
 
@@ -127,19 +128,22 @@ def _as_they_read(column: Column, role: str, seen: list[str]) -> dict[str, str |
             flag_offers(column),
         )
     if "" in seen and len(seen) != 2:
-        raise _blank_status(column, seen)
+        raise _blank_status(column)
     if "" in seen:
         state = FAILED if RUNNING in meaning.values() else RUNNING
         option = {"failed" if state == FAILED else "running": ""}
-        raise _blank_status(column, seen, Offer(f"if a blank means {state}", **option))
+        raise _blank_status(column, Offer(f"if a blank means {state}", **option))
     row = next(row for row, cell in enumerate(column.cells) if meaning[code(cell)] is None)
     problem = f"is not a clear status (the column holds {listed(seen, 6)})."
     if {FAILED, RUNNING} <= set(meaning.values()) and not column.is_numeric:
         problem += " Correct it, or remove the row if its outcome is unknown."
-    raise Question(str(column.error(row, problem)), code_offers(column, meaning))
+    offers = code_offers(column, meaning)
+    if not any(meaning.values()):
+        offers.append(Offer("if it is no status, and every unit failed", ignore=column.key))
+    raise Question(str(column.error(row, problem)), offers)
 
 
-def _blank_status(column: Column, seen: list[str], *offers: Offer) -> DataError:
+def _blank_status(column: Column, *offers: Offer) -> DataError:
     error = column.error(column.cells.index(""), "needs a status. Fill it or remove the row.")
     return Question(str(error), offers) if offers else error
 
@@ -159,13 +163,15 @@ def code_offers(column: Column, meaning: dict[str, str | None], **naming: object
     running = [v for v in values if meaning.get(v) == RUNNING or may_be_running(v)]
     failed = [value for value in values if meaning.get(value) == FAILED and value not in running]
     blank = [value for value in values if value in BLANKS]
+    if column.is_numeric and len(values) > MOST_STATES:
+        return []
     if column.is_numeric and "0" not in values:
         # R's survival package writes 1 for censored and 2 for dead.
         choices = [("failed", [value]) for value in sorted(values, reverse=True)]
     elif running or failed or blank:
         choices = [("running", running or blank), ("failed", failed)]
     else:
-        choices = [("failed", [value]) for value in values] if len(values) <= len(WORDS) else []
+        choices = [("failed", [value]) for value in values] if len(values) == 2 else []
     rest = {"failed": "if every other unit is still running", "running": "if every other failed"}
     return [
         Offer(rest[name], **naming, **{name: chosen[0] if len(chosen) == 1 else chosen})

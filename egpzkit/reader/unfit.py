@@ -6,11 +6,12 @@ from egpzkit.errors import DataError
 from egpzkit.reader.bands import holds_bands
 from egpzkit.reader.columns import Column, listed
 from egpzkit.reader.doubts import count_offers
-from egpzkit.reader.names import QUIET_HINTS, STATUS_HINTS, words_of
+from egpzkit.reader.names import QUIET_HINTS, STATUS_HINTS, TIME_HINTS, words_of
 from egpzkit.reader.questions import Offer, Question
 from egpzkit.reader.roles import LIFE_TABLE, MAY_COUNT, TALLIES, Roles
 
 SHIPMENTS = {"shipped", "shipments", "ship", "sold", "sales", "produced", "delivered"}
+SUSPENSIONS = {"suspension", "suspensions", "suspended", "censored", "censoring", "runout"}
 CURVES = {"survival", "surv", "reliability", "unreliability", "cdf", "probability", "proportion"}
 CURVES |= {"fraction", "percent", "hazard", "rate"}
 FEWEST_STEPS = 3  # of a staircase of blanks, or of a curve
@@ -27,6 +28,12 @@ def refuse_by_layout(roles: Roles) -> None:
             "by age, and save a row for each age with its failures and its units still running.",
             reason="not-lifetimes",
         )
+    if lists := _separate_lists(roles):
+        raise DataError(
+            f"Column {lists[0]} seems to list the times of the units still running, apart from "
+            "those of the failures. Put all the times in one column, with a status beside it.",
+            reason="not-lifetimes",
+        )
     has_units = roles.has(*STATUS_HINTS, "count", *TALLIES) or roles.free(
         *STATUS_HINTS, "count", "failures", *LIFE_TABLE
     )
@@ -38,6 +45,16 @@ def refuse_by_layout(roles: Roles) -> None:
         else:
             continue
         raise DataError(f"Column {column} holds {kind}.", reason="not-lifetimes")
+
+
+def _separate_lists(roles: Roles) -> list[Column]:
+    if roles.has(*STATUS_HINTS, "left") or roles.free("event", "either", "left"):
+        return []
+    found = [
+        c for c in roles.numeric() if SUSPENSIONS & set(words_of(c.name)) and not c.holds_flags
+    ]
+    timed = [column for column in found if column.hint in TIME_HINTS]
+    return timed or found * (len(roles.columns) == 2 and not roles.free(*TIME_HINTS))
 
 
 def _is_warranty_chart(numeric: list[Column]) -> bool:
@@ -60,8 +77,8 @@ def _rises(column: Column) -> bool:
 
 
 def _is_curve(column: Column) -> bool:
-    values, words = column.numbers, set(words_of(column.name))
-    top = 100 if "%" in column.name or "percent" in words else 1
+    values, words = column.numbers, set(words_of(column.name.replace("%", " percent ")))
+    top = 100 if "percent" in words else 1
     if len(values) < FEWEST_STEPS or column.holds_flags or not (values <= top).all():
         return False
     steps = np.diff(values)

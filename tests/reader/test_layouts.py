@@ -62,6 +62,12 @@ def beside(name, *cells):
         ("hours,count\n0-100,2\n100-200,3\n200+,4", [(0, 100, 2), (100, 200, 3), (200, inf, 4)]),
         ("age,survtime,status\n61,5,1\n50,7,0\n72,9,1", TWO_AND_ONE),
         (beside("start_year,died", "1990,1", "1985,0", "2001,1"), TWO_AND_ONE),
+        (beside("runout", "no", "yes", "no"), TWO_AND_ONE),
+        (beside("State", "TX", "CA", "NY"), [(5, 5, 1), (7, 7, 1), (9, 9, 1)]),
+        ("interval,failures\n0-100,3\n100-200,5", [(0, 100, 3), (100, 200, 5)]),
+        ("born,died,last seen\n2001-01-04,2001-01-09,\n2001-01-04,,2001-01-11", TWO_AND_ONE[:2]),
+        ("day,alive\n0,9\n5,4\n8,0", [(0, 5, 5, 0), (5, inf, 4, 0), (5, 8, 4, 5), (8, inf, 0, 5)]),
+        ('age,qx,lx,dx\n0,0.1,"100,000","10,000"', [(0, 1, 10_000), (1, inf, 90_000)]),
         ("entry,exit,age,died\n1,5,60,1\n2,7,70,0", [(5, 5, 1, 1), (7, inf, 1, 2)]),
         ('Installed,Failed on\n3 May 2020,"May 5, 2020"', [(2, 2, 1)]),
         ("Born;Died\n13.01.2020;01.02.2020 12:00", [(19.5, 19.5, 1)]),
@@ -136,6 +142,28 @@ def test_what_a_competent_person_could_tell_needs_no_option(text, expected):
             [{"start": "Installed", "end": "Failed on"}],
             [(5, 5, 1), (7, 7, 1)],
         ),
+        (
+            "week,failures,survivors\n1,3,97\n2,5,92\n3,10,82",
+            [{"grouped": "to"}, {"grouped": "from"}],
+            [(0, 1, 3, 0), (1, inf, 97, 0), (1, 2, 5, 1), (2, inf, 92, 1)]
+            + [(2, 3, 10, 2), (3, inf, 82, 2)],
+        ),
+        (
+            "hours,failed,passed\n5,1,9\n10,4,16",
+            [{"suspensions": "passed"}, {"suspensions": "passed", "grouped": "before"}],
+            [(5, 5, 1), (5, inf, 9), (10, 10, 4), (10, inf, 16)],
+        ),
+        (
+            beside("Reason", "leak", "planned overhaul", "wear"),
+            [{"event": "Reason", "running": "planned overhaul"}, {"ignore": "Reason"}],
+            TWO_AND_ONE,
+        ),
+        (
+            beside("upper limit", 90, 90, 90),
+            [{"cutoff": "upper limit"}, {"left": "hours", "right": "upper limit"}]
+            + [{"ignore": "upper limit"}],
+            [(5, 5, 1), (7, 7, 1), (9, 9, 1)],
+        ),
         ("time\n0\n2\n3", [{"failed_before": 1}], [(0, 1, 1), (2, 2, 1), (3, 3, 1)]),
         (
             "week,at risk,failed\n2,9,1\n4,8,3",
@@ -171,6 +199,9 @@ def test_a_question_offers_each_reading_and_the_likeliest_first(text, offers, ex
         ("Lot,Jan,Feb,Mar,Apr\nA,3,6,8,11\nB,,4,7,10\nC,,,2,6\nD,,,,5", "warranty"),
         ("Month,Sold,m1,m2,m3\n1,90,1,2,4\n2,80,0,3,0\n3,70,2,0,0", "warranty"),
         ("time,survival\n1,0.9\n4,0.85\n6,0.4", "a curve"),
+        ("Failure time,Suspension time\n100,250\n300,400\n520,", "all the times in one column"),
+        ("Failures,Suspensions\n100,250\n300,400\n520,", "all the times in one column"),
+        ("hours,%\n100,10\n200,35\n300,70\n400,90", "a curve"),
         ("age,mx\n60,0.01\n61,0.012\n62,0.013", "a curve or a rate"),
         ("hours,cumulative failures\n10,2\n25,3\n30,9", "running total"),
         (
