@@ -24,6 +24,7 @@ _ENDPOINT = r"os|dfs|pfs|rfs|dss|vital|survival|event|death|failure|follow up|fu
 _FAILURES = r"failures|deaths|events|failed|died|dead|failing|dying|fails|cracked|broken"
 _SUSPENSIONS = r"suspensions|suspended|censored|censor|censorings|withdrawn|withdrawals|removed"
 _SURVIVORS = r"surviv(ors|ing|ed)|alive|remaining|(still )?running|working|passed|(not |un)failed"
+_CENSORED = r"censored|suspended|suspension|(still )?running|alive|survived|run ?out"
 _MEASURES = r"kg|g|lbs?|°\s*[cf]|celsius|kelvin|[km]?v|[kmg]pa|psi|bar|rpm|hz|mm|cm"
 
 
@@ -41,7 +42,7 @@ HINTS = {
     ),
     "at_risk": _any(_among("at ?risk|n ?risk|lx"), "l x|nx|(number|n) (entering|surviving to).*"),
     "exposure": _any(_among("exposures?|person years|pyrs|population"), "ex|e x|pop|py"),
-    "censored": r"(is |right )?(censored|suspen(ded|sion)|(still )?running|alive|survived|run ?out)",
+    "censored": rf"(is |right )?({_CENSORED})",
     "either": r"cens|censor(ing)?( (status|indicator|flag|code|type))?",
     "event": _any(
         rf"(is |has |unit )?({_FAILED})( (status|indicator|flag|code|observed))?",

@@ -1,21 +1,10 @@
 """Guess the roles that the user left open, as a competent person would."""
 
-from itertools import permutations
-
-import numpy as np
-
 from egpzkit.errors import DataError
-from egpzkit.reader import status
-from egpzkit.reader.bands import holds_bands
-from egpzkit.reader.columns import FEWEST_ROWS, Column, find, lies_below, listed, named
 from egpzkit.reader.guessing.ages import guess_ages, guess_table_ages
 from egpzkit.reader.guessing.statuses import guess_status
 from egpzkit.reader.guessing.tallies import counts_by_another_name, guess_tallies
-from egpzkit.reader.names import STATUS_HINTS, TIME_HINTS, words_of
-from egpzkit.reader.options import Options
-from egpzkit.reader.questions import Offer, Question
-from egpzkit.reader.roles import AGES, CLOSING_DATE, LIFE_TABLE, MAY_COUNT, TALLIES, Roles
-from egpzkit.reader.table import Table
+from egpzkit.reader.roles import LIFE_TABLE, TALLIES, Roles
 
 
 def guess(roles: Roles) -> None:

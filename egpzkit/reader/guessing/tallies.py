@@ -28,7 +28,7 @@ def guess_tallies(roles: Roles) -> None:
     counts = bool(counted) or roles.has(*TALLIES) or not all(c.holds_flags for c in singular)
     if not counts:
         partners["exposure"] = []
-    survivors = []
+    survivors: list[Column] = []
     for column in roles.numeric("censored", "survivors"):
         if counts or not column.holds_flags:
             withdrawn = WITHDRAWN & set(words_of(column.name))
