@@ -90,7 +90,7 @@ def appendix(root: Path) -> str:
 def counts(checked: list[Paper]) -> str:
     tallies = [Counter(e["verdict"] for e in paper.counted()) for paper in checked]
     rows: list[list[Any]] = [
-        ["Verdict", *(re.split(r",| and | \(", paper.name)[0] for paper in checked)],
+        ["Verdict", *(paper.name for paper in checked)],
         [":--", *["--:"] * len(checked)],
         *([verdict, *(tally[verdict] for tally in tallies)] for verdict in VERDICTS),
         [
