@@ -172,9 +172,13 @@ def code_offers(column: Column, meaning: dict[str, str | None], **naming: object
         choices = [("running", running or blank), ("failed", failed)]
     else:
         choices = [("failed", [value]) for value in values] if len(values) == 2 else []
-    rest = {"failed": "if every other unit is still running", "running": "if every other failed"}
+    said = {"failed": FAILED, "running": RUNNING}
     return [
-        Offer(rest[name], **naming, **{name: chosen[0] if len(chosen) == 1 else chosen})
+        Offer(
+            f"if only {listed(chosen)} means {said[name]}",
+            **naming,
+            **{name: chosen[0] if len(chosen) == 1 else chosen},
+        )
         for name, chosen in choices
         if 0 < len(chosen) < len(values)
     ]

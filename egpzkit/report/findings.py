@@ -11,7 +11,6 @@ import egpzkit as ek
 from egpzkit.errors import DataError, NoEstimateError
 from egpzkit.fitting.result import Fit
 from egpzkit.inference.comparison import DEFAULT_FAMILIES
-from egpzkit.inference.intervals import UNSURE
 from egpzkit.observation.curve import last_age, steps
 from egpzkit.observation.sample import Sample
 from egpzkit.plots.subject import Subject
@@ -173,7 +172,7 @@ def _status(found: Findings) -> None:
             "plausible, do not use it beyond the ages observed.",
         )
     tables = [t for t in (found.parameters, found.lives, found.reliability) if t is not None]
-    if any(UNSURE in table.attrs["note"] for table in tables):
+    if any(table.attrs["rough"] for table in tables):
         found.caution("Some intervals are rough", "Their ends could not be verified numerically.")
 
 

@@ -64,7 +64,7 @@ def simulate(
         variable ``EGPZKIT_PROGRESS`` is 0.
     censoring
         A design from :mod:`egpzkit.censoring`, for the method ``ml``. With one seed, every design
-        starts from the same lifetimes, so two designs can be compared replication by replication.
+        starts from the same random numbers, so two can be compared replication by replication.
 
     Examples
     --------
