@@ -141,7 +141,8 @@ class Equations:
             outcome.refuse(rows[row : row + 1], self._shortfall(row, nearest[:, row]))
         for link in filter(self.family.is_limit, self.family.nested):
             j = self.family.position(link)
-            there = (x[j] <= self.family.chart.floors[j]) & (outcome.status != BOUNDARY)
+            reached = x[j] >= link.at if link.at > 0 else x[j] <= self.family.chart.floors[j]
+            there = reached & (outcome.status != BOUNDARY)
             if j not in self.fixed and there.any():
                 limit = self.take(there)._at_limit(link)
                 limit.remark = np.where(limit.status == NONE, outcome.remark[there], limit.remark)
@@ -176,7 +177,7 @@ class Equations:
     def _at_limit(self, link: Nested) -> Outcome:
         outcome = self._within(link).solve()
         found, j, law = outcome.status != NONE, self.family.position(link), link.family
-        x = np.insert(outcome.x, j, np.where(found, 0.0, np.nan), axis=1)
+        x = np.insert(outcome.x, j, np.where(found, link.at, np.nan), axis=1)
         # A limit of the limit may be a point at which the limit's own formula fails.
         near = np.maximum(outcome.x, np.where(self._within(link).held, -np.inf, law.chart.floors))
         outcome.objective = self._objective(self.kind.of_laws(law, near.T, len(self.profiles)))
@@ -224,8 +225,8 @@ class Equations:
                 parts = [miss * miss / 2, miss * slopes, slopes[:, one] * slopes[:, other]]
                 return _MAGNIFIED * np.hstack(parts).sum(axis=0)
 
-            floors = self.family.chart.floors
-            ends[:, live] = minimise(objective, ends[:, live], floors, self.held).x
+            floors, ceilings = self.family.chart.floors, self.family.chart.ceilings
+            ends[:, live] = minimise(objective, ends[:, live], floors, self.held, None, ceilings).x
             miss = self._residuals(ends[:, live], targets)
             errors[live] = np.nan_to_num(np.sqrt((miss * miss).sum(axis=0)), nan=np.inf)
             live = (errors > _SOLVED / 100) & (errors < 1e-4)

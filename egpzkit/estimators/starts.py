@@ -11,6 +11,7 @@ from egpzkit.observation.batch import Batch
 
 _SCAN = np.array([-9.0, -5, -2.5, -1, 0.3, 1.5, 3, 6])
 _SCAN_FROM_ZERO = np.array([0.1, 0.5, 1.5, 4, 10, 30, 100, 500])
+_SCAN_OF_RANGE = np.array([0.01, 0.05, 0.15, 0.35, 0.55, 0.75, 0.9, 0.98])  # shares of its width
 
 
 def starting_points(
@@ -26,6 +27,7 @@ def starting_points(
         if family.shortcuts is None:
             scan, movable = _scan(family)
             points = scan[..., None, None] + np.zeros_like(t1)
+            _clear_of_data(family, batch, points, movable)
         else:
             shared_levels = batch.right is None and not tied.any()
             points = _in_closed_form(family.shortcuts, t1, v1, t2, v2, shared_levels)
@@ -65,9 +67,24 @@ def _scan(family: Family) -> tuple[Array, Mask]:
     scanned = np.repeat(np.eye(len(closed), dtype=bool), len(_SCAN), axis=1)
     values = np.concatenate([_SCAN_FROM_ZERO if is_closed else _SCAN for is_closed in closed])
     points = np.where(scanned, values, 1.0 * closed[:, None])
+    ceilings = family.chart.ceilings
+    for j in np.flatnonzero(ceilings < np.inf):
+        if ceilings[j] < _SCAN_FROM_ZERO[-1]:
+            points[j] = np.where(scanned[j], 0, min(1, ceilings[j] / 2))
+            points[j, scanned[j]] = ceilings[j] * _SCAN_OF_RANGE
     if len(closed) == 1:
         return points[:, 3:6], np.ones((1, 3), bool)
     return points, ~scanned
+
+
+def _clear_of_data(family: Family, batch: Batch, points: Array, movable: Mask) -> None:
+    """Hold each parameter that is an end of the support where every lifetime is possible."""
+    chart = family.chart
+    for j, side in family.moving_ends.items():
+        nearest = batch.upper.min(axis=1) if side < 0 else batch.last
+        shares = np.resize(_SCAN_OF_RANGE[::-1], points.shape[1])[:, None, None]
+        ends = chart.coordinate_of(j, nearest / shares**side)
+        points[j], movable[j] = np.clip(ends, chart.floors[j], chart.ceilings[j]), False
 
 
 def _drawn_through(
@@ -76,6 +93,7 @@ def _drawn_through(
     """Move each point by shortest Gauss-Newton steps until its law passes through its anchors."""
     times, levels = times[:, None], levels[:, None]
     floors = np.where(movable, family.chart.floors[:, None], -np.inf)[..., None, None]
+    ceilings = np.where(movable, family.chart.ceilings[:, None], np.inf)[..., None, None]
     best, least, moves = points, np.full(points.shape[1:], np.inf), np.zeros_like(points)
     for _ in range(24):
         jet = family.kernel.jet("logcumhaz", times, *points)
@@ -90,5 +108,5 @@ def _drawn_through(
         better = (error < least) & np.isfinite(step).all(axis=0)
         best, least = np.where(better, points, best), np.where(better, error, least)
         moves = np.where(better, scale * step / np.maximum(1, np.abs(step).max(axis=0)), moves / 3)
-        points = np.maximum(best + moves, floors)
+        points = np.clip(best + moves, floors, ceilings)
     return best

@@ -10,8 +10,8 @@ import sympy as sp
 from egpzkit.errors import unknown_name
 from egpzkit.families import inverses as of
 from egpzkit.families.chart import Coordinate
-from egpzkit.families.declaration import TIME as t
 from egpzkit.families.family import BUILT_IN, BuiltIn, Family, Nested, Shortcuts
+from egpzkit.families.law import TIME as t
 from egpzkit.names import FAMILIES
 from egpzkit.symbolic.special import IncompleteBeta, IncompleteGamma
 

@@ -13,16 +13,17 @@ import numpy as np
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
-from egpzkit.numerics import Array
-from egpzkit.symbolic.compiler import Compiled, compile_together
+from egpzkit.numerics import Array, Mask
+from egpzkit.symbolic.compiler import Compiled, compile_anonymously, compile_together
 from egpzkit.symbolic.primitives import Exp, log_grown_sum, log_weighted_sum
 
 
 @dataclass(frozen=True)
 class Coordinate:
-    """``scale`` applied to ``(parameter * times) ** power``, never below ``floor``.
+    """``scale`` applied to ``(parameter * times) ** power``, from ``floor`` to ``ceiling``.
 
-    A floor a little above zero stands for a limit at which the formulas cannot be evaluated.
+    A floor a little above zero stands for a limit at which the formulas cannot be evaluated. A
+    parameter with a declared range is first measured from ``origin``, in steps of ``unit``.
     """
 
     parameter: sp.Symbol
@@ -30,12 +31,29 @@ class Coordinate:
     times: sp.Symbol | None = None
     power: Literal[1, -1] = 1
     floor: float = -np.inf
+    ceiling: float = np.inf
+    origin: sp.Expr = sp.S.Zero
+    unit: sp.Expr = sp.S.One
 
     def of_parameters(self) -> sp.Expr:
         if self.scale == "log":
             return self.power * (sp.log(self.parameter) + sp.log(self.times or 1))
-        quantity = self.parameter**self.power
+        quantity = (self.parameter**self.power - self.origin) / self.unit
         return quantity if self.scale == "linear" else log1p(quantity)
+
+    def value_at(self, x: float) -> float:
+        """The parameter's value where a linear coordinate is x."""
+        value = float(self.origin + self.unit * sp.Float(x))
+        return value if self.power > 0 else 1 / value if value else np.inf
+
+
+def ranged(parameter: sp.Symbol, low: sp.Expr, high: sp.Expr) -> Coordinate:
+    """The coordinate of a parameter with a closed range: 0 at one end, and at least 1 long."""
+    if low == -sp.oo:
+        return Coordinate(parameter, "linear", floor=0.0, origin=high, unit=-sp.S.One)
+    unit = sp.Min(high - low, 1)
+    ceiling = float((high - low) / unit)
+    return Coordinate(parameter, "linear", floor=0.0, ceiling=ceiling, origin=low, unit=unit)
 
 
 class Chart:
@@ -45,12 +63,21 @@ class Chart:
         self.parameters, self.coordinates = tuple(parameters), tuple(coordinates)
         self.symbols = sp.symbols(f"x_:{len(coordinates)}", real=True)
         self.floors = np.array([coordinate.floor for coordinate in coordinates], dtype=float)
+        self.ceilings = np.array([coordinate.ceiling for coordinate in coordinates], dtype=float)
         partners = {coordinate.times for coordinate in coordinates}
         self.vanishing = {c.parameter for c in coordinates if c.floor == 0} - partners
 
     def index(self, name: str) -> int:
         """The position of the coordinate that carries the named parameter."""
         return [coordinate.parameter.name for coordinate in self.coordinates].index(name)
+
+    def on_bound(self, x: Array) -> Mask:
+        """Which coordinates are on their floor or their ceiling; the last axis runs over them."""
+        return (x <= self.floors) | ((x >= self.ceilings) & (self.ceilings < np.inf))
+
+    def coordinate_of(self, j: int, values: Array) -> Array:
+        """Coordinate j, which must be its parameter's alone, at these values of the parameter."""
+        return self.to_coordinates(*[values] * len(self.parameters))[j]
 
     @cached_property
     def substitution(self) -> dict[sp.Expr, sp.Expr]:
@@ -63,6 +90,7 @@ class Chart:
                 value = Exp(logarithm)
             else:
                 quantity = x if coordinate.scale == "linear" else expm1(x)
+                quantity = coordinate.origin + coordinate.unit * quantity
                 value, logarithm = quantity**coordinate.power, coordinate.power * sp.log(quantity)
             rules |= {coordinate.parameter: value, sp.log(coordinate.parameter): logarithm}
         return rules
@@ -92,7 +120,7 @@ class Chart:
 
     @cached_property
     def _forward(self) -> Compiled:
-        return compile_together(self.parameters, [c.of_parameters() for c in self.coordinates])
+        return compile_anonymously(self.parameters, [c.of_parameters() for c in self.coordinates])
 
     @cached_property
     def _backward(self) -> list[Compiled]:
@@ -100,17 +128,6 @@ class Chart:
         logs = [self.substitution[sp.log(p) if p.is_nonnegative else p] for p in self.parameters]
         slopes = [logarithm.diff(x) for logarithm in logs for x in self.symbols]
         return [compile_together(self.symbols, outputs) for outputs in (values, logs, slopes)]
-
-
-def plain_chart(parameters: Sequence[sp.Symbol], closed: Sequence[sp.Symbol] = ()) -> Chart:
-    """Logs of the positive parameters, except those ``closed`` at zero; real ones as they are."""
-
-    def coordinate(p: sp.Symbol) -> Coordinate:
-        if p in closed:
-            return Coordinate(p, "linear", floor=0.0)
-        return Coordinate(p, "log" if p.is_nonnegative else "linear")
-
-    return Chart(parameters, [coordinate(p) for p in parameters])
 
 
 def _quietly(function: Compiled, *arguments: Any) -> list[Array]:

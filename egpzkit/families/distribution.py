@@ -16,6 +16,7 @@ from egpzkit.families.scipy_laws import TRANSLATIONS, freeze, thaw
 from egpzkit.families.summaries import Summaries
 from egpzkit.inputs.durations import DAYS
 from egpzkit.numerics import Array
+from egpzkit.symbolic.compiler import compile_anonymously
 
 
 class Distribution(Summaries):
@@ -118,13 +119,17 @@ def distribution(family: str | Family, /, **params: ArrayLike) -> Distribution:
             f"{chosen.name} takes the parameters {', '.join(chosen.names)}, "
             f"but got {', '.join(params) or 'none'}."
         )
-    values = {p.name: parameter_value(p, params[p.name]) for p in chosen.parameters}
+    values = {p.name: parameter_value(chosen, p, params[p.name]) for p in chosen.parameters}
     try:
         np.broadcast_shapes(*map(np.shape, values.values()))
     except ValueError:
         shapes = ", ".join(f"{name} {np.shape(value)}" for name, value in values.items())
         raise DataError(f"The parameters' shapes do not broadcast: {shapes}.") from None
     coordinates = chosen.chart.to_coordinates(*map(np.asarray, values.values()))
+    if chosen.support.high != sp.oo:
+        low, high = compile_anonymously(chosen.parameters, chosen.support)(*values.values())
+        if np.any(low >= high):
+            raise DataError(f"At these values the support {tuple(chosen.support)} is empty.")
     return Distribution(chosen, coordinates, values)
 
 
@@ -139,7 +144,7 @@ def from_scipy(frozen: Any) -> Distribution:
     return distribution(name, **dict(zip(catalogue.family(name).names, values, strict=True)))
 
 
-def parameter_value(parameter: sp.Symbol, given: Any) -> Any:
+def parameter_value(family: Family, parameter: sp.Symbol, given: Any) -> Any:
     """The value as a float or an array of floats, if it lies in the parameter's range."""
     try:
         if np.asarray(given).dtype.kind in "mM":  # NumPy would drop the unit without a word
@@ -148,7 +153,10 @@ def parameter_value(parameter: sp.Symbol, given: Any) -> Any:
     except (TypeError, ValueError):
         raise DataError(f"{parameter} must be a number, not {given!r:.60}.") from None
     allowed, wording = np.isfinite(value), "finite"
-    if parameter.is_positive:
+    if parameter in family.bounds:
+        low, high = map(float, family.bounds[parameter])
+        allowed, wording = allowed & (low <= value) & (value <= high), f"from {low:g} to {high:g}"
+    elif parameter.is_positive:
         allowed, wording = allowed & (value > 0), "finite and above 0"
     elif parameter.is_nonnegative:
         allowed, wording = allowed & (value >= 0), "finite and at least 0"

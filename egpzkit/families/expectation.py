@@ -49,6 +49,45 @@ def expect(family: Family, x: Sequence[Array], terms: Terms, *extra: Any) -> tup
     return value, scale
 
 
+def expect_surely(
+    family: Family, x: Sequence[Array], terms: Terms, *extra: Any
+) -> tuple[Array, Array]:
+    """``expect``, with a slower second try by quantiles wherever a user's density defeats it."""
+    value, scale = map(np.array, expect(family, x, terms, *extra))
+    columns = np.broadcast_arrays(*x, *extra)
+    lost = np.isnan(value).any(axis=0) & ~np.isnan(columns).any(axis=0)
+    if family.shortcuts is not None or not lost.any():
+        return value, scale
+    table, count = np.array([column[lost] for column in columns], dtype=float), len(x)
+
+    def wanted(level: Array, row: Index) -> Sequence[Term]:
+        own = list(table[:, row, None])
+        log_time = np.log(time_at(family, level, *own[:count]))
+        log_time = np.where(np.isfinite(log_time), log_time, np.nan)
+        logpdf = at_log_time(family, "logpdf", log_time, *own[:count])
+        return terms(Nodes(log_time, logpdf, own[:count]), *own[count:])
+
+    value[:, lost], scale[:, lost] = over_levels(wanted, table.shape[1])
+    return value, scale
+
+
+def over_levels(terms: Callable[[Array, Index], Sequence[Term]], rows: int) -> tuple[Array, Array]:
+    """Expectations of functions of the level log H(T), which has one law whatever T's may be.
+
+    No density is needed, so neither a pole at an end of the support nor cancellation does harm.
+    """
+
+    def integrand(level: Array, row: Index) -> tuple[Array, Array]:
+        wanted = [(0.0, 1.0), *terms(level, row)]
+        envelopes, factors = np.empty((2, len(wanted), *level.shape))
+        for j, (envelope, factor) in enumerate(wanted):
+            envelopes[j], factors[j] = envelope, factor
+        return envelopes + (level - np.exp(level)), factors
+
+    value, scale = integrate(integrand, np.tile(KNOTS, (rows, 1)))
+    return value[1:], scale[1:]
+
+
 def _block(family: Family, terms: Terms, table: Array, knots: Array) -> Array:
     count = len(family.parameters)
 

@@ -8,19 +8,14 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from egpzkit.errors import DataError
-from egpzkit.families.chart import Chart, Coordinate, plain_chart
-from egpzkit.families.declaration import (
-    TIME,
-    density_of,
-    read_declaration,
-    readable_log,
-    require_distribution,
-)
-from egpzkit.families.discovery import limits_at_zero, match_parameters
+from egpzkit.families.chart import Chart, Coordinate
+from egpzkit.families.declaration import read_declaration
+from egpzkit.families.discovery import ends_of_ranges, limits_at_zero, match_parameters
 from egpzkit.families.inverses import Clock, Core
 from egpzkit.families.kernel import Kernel
+from egpzkit.families.law import TIME, Law, readable_log
 from egpzkit.families.units import Rescaling, find_rescaling
+from egpzkit.families.validity import require_distribution
 from egpzkit.numerics import Array
 
 BUILT_IN: dict[str, "BuiltIn"] = {}
@@ -57,16 +52,32 @@ class Family:
     name
         What to call it in results.
     parameters
-        SymPy symbols, each created with ``positive=True``, ``nonnegative=True`` or ``real=True``.
-    cdf, cumulative_hazard
-        One of the two, as a SymPy expression in the parameters and one more symbol, time.
+        SymPy symbols of any name, each created with ``positive=True``, ``nonnegative=True`` or
+        ``real=True``, or given a range in ``bounds``.
+    cdf, cumulative_hazard, pdf, hazard
+        One of the four, as a SymPy expression in the parameters and one more symbol, time. It may
+        use ``Piecewise``, ``Min`` and ``Max``. A density or a hazard must have an integral that
+        SymPy finds within a few seconds.
+    bounds
+        Closed ranges of parameters, as in ``{lam: (-1, 1)}``. One end may be ``sympy.oo``. An
+        optimum on an end has the status ``boundary``.
+    support
+        The times between which the formula holds, as in ``(0, 1)``. An end may be a parameter:
+        ``(m, sympy.oo)``.
     defective
         Whether a share of the units may never fail, so that the cdf stops short of 1.
 
     Attributes
     ----------
     time, parameters, cdf, sf, pdf, logcdf, logsf, logpdf
-        The law in SymPy, derived from the declaration.
+        The law in SymPy, derived from the declaration. The formulas hold within ``support``.
+    bounds, support
+        The declared ranges by parameter, and the ends of the support.
+
+    Raises
+    ------
+    DataError
+        If the declaration is no lifetime distribution, or cannot be integrated or evaluated.
 
     Examples
     --------
@@ -79,9 +90,14 @@ class Family:
     >>> makeham = Family("makeham", parameters=[a, b, c], cumulative_hazard=hazard)
     >>> makeham.logpdf
     -a*(exp(b*t) - 1)/b - c*t + log(a*exp(b*t) + c)
+
+    A hazard is integrated, here from an unknown age before which nothing fails:
+
+    >>> Family("delayed", parameters=[a, c], hazard=a, support=(c, sp.oo)).sf
+    exp(-a*(-c + t))
     """
 
-    time = TIME
+    time = TIME  # unless a parameter has taken its name
     shortcuts: Shortcuts | None = None
     # Whether the density can grow without bound at the last observation at no cost to the others.
     unbounded = False
@@ -95,26 +111,25 @@ class Family:
         parameters: Iterable[sp.Symbol],
         cdf: sp.Expr | None = None,
         cumulative_hazard: sp.Expr | None = None,
+        pdf: sp.Expr | None = None,
+        hazard: sp.Expr | None = None,
+        bounds: Mapping[Any, tuple[Any, Any]] | None = None,
+        support: tuple[Any, Any] | None = None,
         defective: bool = False,
     ) -> None:
-        if (cdf is None) == (cumulative_hazard is None):
-            raise DataError("Declare a family by exactly one of cdf and cumulative_hazard.")
-        formula, symbols = read_declaration(cumulative_hazard if cdf is None else cdf, parameters)
-        self._declare(
-            str(name), symbols, 1 - sp.exp(-formula) if cdf is None else formula, defective
-        )
-        require_distribution(self.cdf, self.parameters, defective)
+        formula = {"cdf": cdf, "cumulative_hazard": cumulative_hazard, "pdf": pdf, "hazard": hazard}
+        self._declare(str(name), read_declaration(formula, parameters, bounds, support, defective))
+        require_distribution(self.law)
 
-    def _declare(
-        self, name: str, parameters: Sequence[sp.Symbol], cdf: sp.Expr, defective: bool
-    ) -> None:
-        self.name, self.title, self.defective = name, name, defective
-        self.parameters, self.names = tuple(parameters), tuple(p.name for p in parameters)
-        self.cdf, self.sf = cdf, 1 - cdf
+    def _declare(self, name: str, law: Law) -> None:
+        self.name, self.title, self.law, self.defective = name, name, law, law.defective
+        self.parameters, self.names = law.parameters, tuple(p.name for p in law.parameters)
+        self.time, self.bounds, self.support = law.time, dict(law.bounds), law.support
+        self.cdf, self.sf = law.cdf, 1 - law.cdf
 
-    @cached_property
+    @property
     def pdf(self) -> sp.Expr:
-        return density_of(self.cdf)
+        return self.law.pdf
 
     @cached_property
     def logpdf(self) -> sp.Expr:
@@ -130,40 +145,49 @@ class Family:
 
     @cached_property
     def chart(self) -> Chart:
-        return plain_chart(self.parameters, closed=list(self._limits))
+        return self.law.chart(closed=self._limits)
 
     @cached_property
     def kernel(self) -> Kernel:
-        return Kernel(self.time, self.cdf, self.pdf, self.chart)
+        return Kernel(self.law, self.chart)
 
     @cached_property
     def rescaling(self) -> Rescaling | None:
         return find_rescaling(self.kernel)
 
     @cached_property
-    def _limits(self) -> dict[sp.Symbol, sp.Expr]:
-        return limits_at_zero(self.cdf, self.pdf, self.parameters)
+    def moving_ends(self) -> dict[int, int]:
+        """The coordinates that are an end of the support: -1 for its start, and 1 for its end."""
+        ends = zip(self.support, (-1, 1), strict=True)
+        return {self.chart.index(end.name): side for end, side in ends if end.is_Symbol}
+
+    @cached_property
+    def _limits(self) -> dict[sp.Symbol, Law]:
+        return limits_at_zero(self.law)
 
     @cached_property
     def nested(self) -> Sequence[Nested]:
-        """The family's limits, and the built-in laws that it becomes when a shape is 1."""
+        """Its limits, the ends of its ranges, and the built-in laws that it is at a shape of 1."""
+        if len(self.parameters) == 1:
+            return []
         links = []
-        for coordinate in self.chart.coordinates if len(self.parameters) > 1 else ():
+        for coordinate in self.chart.coordinates:
             p = coordinate.parameter
             if coordinate.floor == 0 and p in self._limits:
                 links.append(Nested(self._without(p, 0, self._limits[p]), p))
             elif coordinate.scale == "log" and self._is_pure_number(p):
-                inner = self._without(p, 1, self.cdf.subs(p, 1))
+                inner = self._without(p, 1, self.law.holding(p, sp.S.One, self.cdf.subs(p, 1)))
                 links += [Nested(inner, p)] if inner.alias else []
+        for p, value, at, law in ends_of_ranges(self.kernel):
+            links.append(Nested(self._without(p, value, law), p, at))
         return links
 
     def _is_pure_number(self, p: sp.Symbol) -> bool:
         return self.rescaling is not None and not self.rescaling.shift[self.chart.index(p.name)]
 
-    def _without(self, p: sp.Symbol, value: int, cdf: sp.Expr) -> "Family":
-        rest = tuple(other for other in self.parameters if other != p)
+    def _without(self, p: sp.Symbol, value: Any, law: Law) -> "Family":
         coordinates = tuple(c for c in self.chart.coordinates if c.parameter != p)
-        return _redeclare(f"{self.name} with {p} = {value}", rest, cdf, self.defective, coordinates)
+        return _redeclare(f"{self.name} with {p} = {float(value):g}", law, coordinates)
 
     @cached_property
     def alias(self) -> tuple["Family", Mapping[str, tuple[str, int]]] | None:
@@ -173,9 +197,17 @@ class Family:
                 return known, sources
         return None
 
+    def within_bounds(self, values: Array) -> Array:
+        """Parameter values, along the last axis, each brought into its declared range."""
+        ends = np.array([self.bounds.get(p, (-np.inf, np.inf)) for p in self.parameters], float)
+        return np.clip(values, ends[:, 0], ends[:, 1])
+
     def is_limit(self, link: Nested) -> bool:
         """Whether a nested family lies on this one's boundary."""
-        return link.parameter is not None and self.chart.floors[self.position(link)] >= link.at
+        if link.parameter is None:
+            return False
+        coordinate = self.chart.coordinates[self.position(link)]
+        return not coordinate.floor < link.at < coordinate.ceiling
 
     def position(self, link: Nested) -> int:
         """The coordinate that a nested family holds still."""
@@ -204,7 +236,7 @@ class Family:
 
     @property
     def _declaration(self) -> tuple[Any, ...]:
-        return self.name, self.parameters, self.cdf, self.defective
+        return self.name, self.law
 
     def __eq__(self, other: object) -> bool:
         if self is other or not isinstance(other, Family):
@@ -224,17 +256,11 @@ class Family:
 
 
 @lru_cache(maxsize=64)
-def _redeclare(
-    name: str,
-    parameters: tuple[sp.Symbol, ...],
-    cdf: sp.Expr,
-    defective: bool,
-    coordinates: tuple[Coordinate, ...] | None = None,
-) -> Family:
+def _redeclare(name: str, law: Law, coordinates: tuple[Coordinate, ...] | None = None) -> Family:
     family = Family.__new__(Family)
-    family._declare(name, parameters, cdf, defective)
+    family._declare(name, law)
     if coordinates is not None:
-        family.chart = Chart(parameters, coordinates)
+        family.chart = Chart(law.parameters, coordinates)
     return family
 
 
@@ -255,7 +281,7 @@ class BuiltIn(Family):
         unbounded: bool = False,
         twin: Family | None = None,
     ) -> None:
-        self._declare(name, parameters, cdf, defective)
+        self._declare(name, Law(tuple(parameters), cdf, defective))
         self.title, self.shortcuts, self.unbounded = title, shortcuts, unbounded
         self.chart, self.nested, self.alias = Chart(parameters, coordinates), nested, None
         self.twin = twin

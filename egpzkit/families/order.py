@@ -1,5 +1,6 @@
 """The law of an order statistic, as a family in its own right."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -10,6 +11,7 @@ from egpzkit.families.chart import Chart, Coordinate
 from egpzkit.families.family import Family, Shortcuts
 from egpzkit.families.inverses import BETA, Core
 from egpzkit.numerics import Array
+from egpzkit.symbolic.pieces import by_piece
 from egpzkit.symbolic.special import IncompleteBeta
 
 
@@ -21,9 +23,10 @@ class _Ranked(Family):
         primes = "_" * sum(name.startswith("from_first") for name in parent.names)
         up, down = sp.symbols(f"from_first{primes} from_last{primes}", positive=True)
         parameters = (up, down, *parent.parameters)
-        cdf = IncompleteBeta(up, down, parent.cdf)
-        self._declare(f"order statistic of {parent.name}", parameters, cdf, parent.defective)
-        self.pdf = parent.pdf * parent.cdf ** (up - 1) * parent.sf ** (down - 1) / sp.beta(up, down)
+        cdf = by_piece(lambda p: p if p in (0, 1) else IncompleteBeta(up, down, p), parent.cdf)
+        pdf = parent.pdf * parent.cdf ** (up - 1) * parent.sf ** (down - 1) / sp.beta(up, down)
+        law = replace(parent.law, parameters=parameters, cdf=cdf, density=pdf)
+        self._declare(f"order statistic of {parent.name}", law)
         self.chart = Chart(
             parameters, [Coordinate(up), Coordinate(down), *parent.chart.coordinates]
         )

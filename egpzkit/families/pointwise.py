@@ -66,7 +66,8 @@ class Pointwise:
     def hazard(self, t: ArrayLike) -> Any:
         """The density divided by the survival function."""
         t = self._times(t)
-        rate = self._rate("logsf", t, self.logsf(t))
+        rate = self._rate("logsf", t, logsf := self.logsf(t))
+        rate = np.where((logsf == -np.inf) & (rate == 0), np.inf, rate)[()]  # past the support
         if (t == np.inf).any():
             return np.where(t == np.inf, final_hazard(self.family, *self.coordinates), rate)[()]
         return rate

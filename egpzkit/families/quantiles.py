@@ -4,6 +4,7 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 
 from egpzkit.families.family import Family
+from egpzkit.families.law import ALL_AGES
 from egpzkit.numerics import Array
 from egpzkit.numerics.primitives import log_link
 
@@ -48,4 +49,5 @@ def _bracketed(family: Family, v: Array, *x: Array) -> Array:
 
     found = find_root(miss, _LOG_TIMES, args=(v, *x), tolerances={"xatol": 1e-15})
     beyond = np.where(found.f_bracket[0] > 0, 0.0, np.inf)
-    return np.where(np.isinf(v), np.exp(v), np.where(found.success, np.exp(found.x), beyond))
+    time = np.where(np.isinf(v), np.exp(v), np.where(found.success, np.exp(found.x), beyond))
+    return time if family.support == ALL_AGES else np.clip(time, *family.kernel.ends(*x))

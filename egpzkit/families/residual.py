@@ -6,7 +6,7 @@ Callers silence floating-point warnings.
 import numpy as np
 from numpy.polynomial.laguerre import laggauss
 
-from egpzkit.families.expectation import CLOSE_KNOTS, KNOTS, ROWS_AT_ONCE
+from egpzkit.families.expectation import CLOSE_KNOTS, KNOTS, ROWS_AT_ONCE, Term, over_levels
 from egpzkit.families.family import Family
 from egpzkit.families.log_time import at_log_time
 from egpzkit.families.pointwise import Pointwise
@@ -28,6 +28,9 @@ def mean_residual_life(law: Pointwise, t: Array) -> Array:
     for first in range(0, len(near), ROWS_AT_ONCE):
         rows = near[first : first + ROWS_AT_ONCE]
         remaining[rows] = _by_quadrature(law.family, table[:, rows], KNOTS)
+    lost = near[np.isnan(remaining[near])]
+    if len(lost) and law.family.shortcuts is None:
+        remaining[lost] = _by_quantiles(law.family, table[:, lost])
     if len(far):
         remaining[far] = _far_out(law.family, table[:, far])
     return remaining.reshape(t.shape)
@@ -51,6 +54,15 @@ def _by_quadrature(family: Family, table: Array, knots: Array) -> Array:
     if knots is KNOTS and (again := (np.abs(mass - 1) > 1e-9) & (mass > 0.5)).any():
         remaining[again] = _by_quadrature(family, table[:, again], CLOSE_KNOTS)
     return remaining
+
+
+def _by_quantiles(family: Family, table: Array) -> Array:
+    def further_life(level: Array, row: Index) -> list[Term]:
+        t, hazard, *x = table[:, row, None]
+        further = time_at(family, np.logaddexp(np.log(hazard), level), *x) - t
+        return [(np.log(np.where(further < np.inf, further, np.nan)), 1.0)]
+
+    return plain(*over_levels(further_life, table.shape[1]))[0]
 
 
 def _far_out(family: Family, table: Array) -> Array:

@@ -1,5 +1,8 @@
 """A distribution's moments, entropies and measures of shape."""
 
+import warnings
+from collections.abc import Callable
+from functools import wraps
 from typing import Any
 
 import numpy as np
@@ -11,7 +14,7 @@ from egpzkit.families.expectation import (
     Term,
     Terms,
     deviation,
-    expect,
+    expect_surely,
     lmoment_terms,
 )
 from egpzkit.families.log_time import final_hazard
@@ -23,18 +26,41 @@ from egpzkit.numerics.primitives import log_exprel
 from egpzkit.numerics.quadrature import plain
 
 
+def _warns_of_nan(method: Callable[..., Any]) -> Callable[..., Any]:
+    """Silence NumPy within a summary, but warn if its result is NaN, unless the caller has
+    silenced invalid values too."""
+
+    @wraps(method)
+    def summary(law: "Summaries", *arguments: Any, **keywords: Any) -> Any:
+        with np.errstate(all="ignore"):
+            value = method(law, *arguments, **keywords)
+        if np.geterr()["invalid"] == "ignore" or not np.isnan(value).any():
+            return value
+        given = (*arguments, *keywords.values(), *law.coordinates)
+        if not any(np.any(np.asarray(entry) != np.asarray(entry)) for entry in given):  # no NaN in
+            warnings.warn(
+                f"{method.__name__} of {law.family.name} is NaN: it is undefined for this law, or "
+                "its integral could not be computed to about eight digits.",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+        return value
+
+    return summary
+
+
 class Summaries(Pointwise):
     """The part of a distribution that needs integrals. All methods broadcast.
 
     What diverges, or exceeds the largest float, is infinite. What is undefined, or could not be
-    computed to about eight digits, is NaN.
+    computed to about eight digits, is NaN, and comes with a ``RuntimeWarning``.
     """
 
     def mean(self) -> Any:
         """The expected lifetime. It is infinite if a share of the units never fails."""
         return self.moment(1)
 
-    @np.errstate(all="ignore")
+    @_warns_of_nan
     def mean_residual_life(self, t: ArrayLike) -> Any:
         """The expected further life of a unit that has reached age t, E[T - t | T > t].
 
@@ -46,24 +72,24 @@ class Summaries(Pointwise):
         remaining = mean_residual_life(self, np.maximum(t, 0)) - np.minimum(t, 0)
         return np.where(self._defective & ~np.isnan(t), np.inf, remaining)[()]
 
-    @np.errstate(all="ignore")
+    @_warns_of_nan
     def moment(self, k: ArrayLike) -> Any:
         """The raw moment E[T^k], for any real k."""
         k = self._finite(k, "moment's order")
         value = plain(*self._expect(lambda nodes, k: [(k * nodes.log_time, 1.0)], k))
         return np.where(k == 0, 1.0, np.where(self._defective & (k > 0), np.inf, value))[()]
 
-    @np.errstate(all="ignore")
+    @_warns_of_nan
     def var(self) -> Any:
         """The variance."""
         return np.exp(self._log_variance())
 
-    @np.errstate(all="ignore")
+    @_warns_of_nan
     def std(self) -> Any:
         """The standard deviation."""
         return np.exp(self._log_variance() / 2)
 
-    @np.errstate(all="ignore")
+    @_warns_of_nan
     def lmoment(self, r: ArrayLike) -> Any:
         """The r-th L-moment. The first is the mean; the second is half the mean gap in a pair."""
         r = self._whole(r, "r")
@@ -74,7 +100,7 @@ class Summaries(Pointwise):
         value = np.where(r == 1, np.exp(log_mean), plain(value, scale + log_mean))
         return np.where(log_mean == np.inf, np.inf, value)[()]
 
-    @np.errstate(all="ignore")
+    @_warns_of_nan
     def mgf(self, s: ArrayLike) -> Any:
         """The moment generating function E[exp(s T)].
 
@@ -93,7 +119,7 @@ class Summaries(Pointwise):
         """Shannon's entropy, -E[log f(T)], in nats. It is NaN if a share never fails."""
         return self.renyi_entropy(1)
 
-    @np.errstate(all="ignore")
+    @_warns_of_nan
     def renyi_entropy(self, order: ArrayLike) -> Any:
         """Rényi's entropy: the log of the integral of f^order, divided by 1 - order.
 
@@ -117,13 +143,13 @@ class Summaries(Pointwise):
         entropy = np.where(excess == 0, -change, -log_integral / excess)
         return np.where(self._defective, np.nan, entropy)[()]
 
-    @np.errstate(all="ignore")
+    @_warns_of_nan
     def bowley_skewness(self) -> Any:
         """(Q3 - 2 Q2 + Q1) / (Q3 - Q1), from the quartiles. It needs no moments."""
         first, second, third = (self.ppf(k / 4) for k in (1, 2, 3))
         return 1 - 2 * (second - first) / (third - first)
 
-    @np.errstate(all="ignore")
+    @_warns_of_nan
     def moors_kurtosis(self) -> Any:
         """(E7 - E5 + E3 - E1) / (E6 - E2), from the octiles. The normal law has 1.2331."""
         e1, e2, e3, e5, e6, e7 = (self.ppf(k / 8) for k in (1, 2, 3, 5, 6, 7))
@@ -134,7 +160,7 @@ class Summaries(Pointwise):
         return self.family.defective and self.logsf(np.inf) > -np.inf
 
     def _expect(self, terms: Terms, *extra: Any) -> tuple[Array, Array]:
-        value, scale = expect(self.family, self.coordinates, terms, *extra)
+        value, scale = expect_surely(self.family, self.coordinates, terms, *extra)
         return value[0], scale[0]
 
     def _log_mean(self) -> Array:

@@ -7,6 +7,8 @@ import numpy as np
 from egpzkit.families.kernel import Kernel
 from egpzkit.numerics import Array
 
+_PRECISE_LOG_HAZARD = 2.5  # within this, even a survival function taken as 1 - cdf has ten digits
+
 
 @dataclass(frozen=True)
 class Rescaling:
@@ -22,18 +24,38 @@ class Rescaling:
 
 def find_rescaling(kernel: Kernel) -> Rescaling | None:
     """The family's rescaling, or None if it has none (Lindley's law has no scale parameter)."""
-    t, x = kernel.probe()
-    step = 1e-5
+    (t, x), (far_t, far_x) = kernel.probe(), kernel.far_probe
     with np.errstate(all="ignore"):
         before = kernel.value("logcumhaz", t, *x)
-        # Stretching time a little must be undone by moving the coordinates a little.
-        by_time = (kernel.value("logcumhaz", t * np.exp(step), *x) - before) / step
-        moved = [kernel.value("logcumhaz", t, *(x + step * e[:, None])) for e in np.eye(len(x))]
-        by_x = (np.array(moved) - before) / step
-        design = np.concatenate([by_x, by_x * x]).T
-        if not (np.isfinite(design).all() and np.isfinite(by_time).all()):
+        equations = _equations(kernel, t, x)
+        if not np.isfinite(equations).all():
             return None
-        solution = np.linalg.lstsq(design, -by_time)[0]
+        if len(far_t):  # some parameters may act only beyond a knot
+            precise = np.abs(kernel.value("logcumhaz", far_t, *far_x)) < _PRECISE_LOG_HAZARD
+            far = _equations(kernel, far_t, far_x)[precise]
+            equations = np.vstack([equations, far[np.isfinite(far).all(axis=1)]])
+        solution = np.linalg.lstsq(equations[:, 1:], -equations[:, 0])[0]
         rescaling = Rescaling(*np.split(np.round(2 * solution) / 2, 2))
         after = kernel.value("logcumhaz", 3 * t, *rescaling(x.T, 3.0).T)
-    return rescaling if np.allclose(after, before, rtol=1e-9, atol=1e-9) else None
+        holds = np.allclose(after, before, rtol=1e-9, atol=1e-9)
+        if holds and len(far_t):
+            after = kernel.value("logpdf", 3 * far_t, *rescaling(far_x.T, 3.0).T) + np.log(3)
+            holds = np.allclose(after, kernel.value("logpdf", far_t, *far_x), rtol=1e-7, atol=1e-7)
+    # A declared range is in the user's unit, so its ends must stay where they are.
+    chart = kernel.chart
+    moves_range = rescaling.shift[chart.floors == 0].any()
+    moves_range |= rescaling.power[chart.ceilings < np.inf].any()
+    return rescaling if holds and not moves_range else None
+
+
+def _equations(kernel: Kernel, t: Array, x: Array) -> Array:
+    """Stretching time a little must be undone by moving the coordinates a little.
+
+    A row a point: the slope of log H in log time, then in each shift, then in each power.
+    """
+    step = 1e-5
+    before = kernel.value("logcumhaz", t, *x)
+    by_time = (kernel.value("logcumhaz", t * np.exp(step), *x) - before) / step
+    moved = [kernel.value("logcumhaz", t, *(x + step * e[:, None])) for e in np.eye(len(x))]
+    by_x = (np.array(moved) - before) / step
+    return np.vstack([by_time, by_x, by_x * x]).T

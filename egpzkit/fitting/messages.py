@@ -113,12 +113,37 @@ def boundary(family: Family, chain: Sequence[Nested], title: str) -> str:
     moves = []
     for link in chain:
         coordinate = family.chart.coordinates[family.position(link)]
-        moves.append(f"{link.parameter} -> {0 if coordinate.power > 0 else 'inf'}")
+        moves.append(f"{link.parameter} -> {coordinate.value_at(link.at):g}")
         family = link.family
     meaning = next((f" {link.meaning}, and" for link in chain if link.meaning), "")
     return (
         f"The best fit is on the boundary: as {' and '.join(moves)}{meaning} the model becomes the "
         f"{title}. Predictions come from that law, and it is the one to report."
+    )
+
+
+def on_range_end(values: dict[str, float]) -> str:
+    ends = " and ".join(f"{name} = {value:g}" for name, value in values.items())
+    return f"The best fit is on the boundary: {ends}, at the end of the range allowed."
+
+
+def rests_on_data(earlier: Remark) -> Remark:
+    """That an end of the support is at an observation, and what else was said of that optimum."""
+    text = (
+        "The best fit is on the boundary: the likelihood rises until an end of the support meets "
+        "the data. Such an estimate is biased, and profile intervals and likelihood-ratio tests "
+        "lack their usual levels."
+    )
+    return Remark(earlier.reason or "limit", f"{text} {earlier.text.removeprefix(text)}".strip())
+
+
+def outside_support(family: Family) -> Remark:
+    low, high = family.support
+    return Remark(
+        "outside-support",
+        f"The family's lifetimes lie between {low} and {high}, but the data hold one that does "
+        "not. Check the unit of time, and any end held with fixed=.",
+        blames_input=True,
     )
 
 

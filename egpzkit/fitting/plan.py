@@ -15,7 +15,7 @@ from egpzkit.families import catalogue
 from egpzkit.families.distribution import Distribution, parameter_value
 from egpzkit.families.family import Family, Nested
 from egpzkit.fitting import messages
-from egpzkit.fitting.search import search
+from egpzkit.fitting.support import outside_support, search_up_to_data
 from egpzkit.numerics import Array, Index, Mask
 from egpzkit.numerics.newton import eliminate, hessians
 from egpzkit.observation.batch import Batch
@@ -100,7 +100,7 @@ class Plan:
         scaled, weight = scaled.with_weights_near_one()
         if method.criterion is not None:
             criterion = method.criterion(scaled, self.options)
-            outcome = search(self.working, criterion, fixed)
+            outcome = search_up_to_data(self.working, criterion, fixed)
             change_of_unit = criterion.densities * np.log(unit)
             outcome.objective = weight * (criterion.factor * outcome.objective + change_of_unit)
         else:
@@ -142,6 +142,8 @@ class Plan:
                 (latest == 0, messages.NO_SURVIVORS),
                 (earliest == np.inf, messages.NO_FAILURES),
             ]
+        if (outside := outside_support(self.family, self.fixed, batch)).any():
+            causes.append((outside, messages.outside_support(self.family)))
         for rows, remark in causes:
             outcome.remark[rows] = remark
             refused |= rows
@@ -149,7 +151,7 @@ class Plan:
 
     def parameters(self, x: Array) -> Array:
         """The parameters at each row of coordinates, with the fixed ones exactly as given."""
-        table = self.working.chart.to_parameters(x)
+        table = self.family.within_bounds(self.working.chart.to_parameters(x))
         for name, value in self.fixed.items():
             table[np.isfinite(x).all(axis=-1), self.family.names.index(name)] = value
         return table
@@ -227,7 +229,7 @@ def _by_limit(
         filter(family.is_limit, family.nested), key=lambda link: not link.family.alias
     ):
         j = family.position(link)
-        there = (x[:, j] == 0) & free[j]
+        there = (x[:, j] == link.at) & free[j]
         if there.any():
             inner = np.delete(x[there], j, axis=1)
             yield from _by_limit(
@@ -245,7 +247,7 @@ def _checked_fixed(family: Family, fixed: Mapping[str, float] | None) -> dict[st
     for name, given in (fixed or {}).items():
         if str(name) not in family.names:
             raise unknown_name(f"parameter of {family.name}:", name, family.names)
-        value = parameter_value(family.parameters[family.names.index(str(name))], given)
+        value = parameter_value(family, family.parameters[family.names.index(str(name))], given)
         if np.ndim(value):
             raise DataError(f"fixed must hold {name} at one number, not at {np.size(value)}.")
         checked[str(name)] = value

@@ -59,7 +59,7 @@ def search(family: Family, criterion: Criterion, fixed: Fixed) -> Outcome:
     best, runaway = findings.optimum, findings.runaway
     found = np.isfinite(best.value)
     free = ~_held(family, fixed)
-    at_limit = (best.x <= family.chart.floors[:, None])[free].any(axis=0)
+    at_limit = family.chart.on_bound(best.x.T)[:, free].any(axis=1)
     beaten = _clearly_below(runaway.value, best.value)
     # In a very tight cluster, rounding can stop a run anywhere, so where it ended proves nothing.
     batch = criterion.batch
@@ -257,8 +257,8 @@ class _Search:
         def objective(x: Array, runs: Index) -> Array:
             return self.criterion.table(family.kernel, x, rows[runs])
 
-        floors = family.chart.floors
-        minima = minimise(objective, starts, floors, _held(family, fixed), referee)
+        floors, ceilings = family.chart.floors, family.chart.ceilings
+        minima = minimise(objective, starts, floors, _held(family, fixed), referee, ceilings)
         # A floor above zero only stands for its limit, so runs that end on one finish in the limit.
         for link in filter(family.is_limit, family.nested):
             j = family.position(link)

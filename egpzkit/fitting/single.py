@@ -7,9 +7,9 @@ import numpy as np
 
 from egpzkit.errors import NoEstimateError, TooFewValuesError
 from egpzkit.estimators.likelihood import Likelihood
-from egpzkit.estimators.outcome import INTERIOR, LOCAL, NONE, STATUS_NAMES
+from egpzkit.estimators.outcome import BOUNDARY, INTERIOR, LOCAL, NONE, STATUS_NAMES
 from egpzkit.families.distribution import Distribution
-from egpzkit.families.family import Family
+from egpzkit.families.family import Family, Nested
 from egpzkit.fitting import messages
 from egpzkit.fitting.plan import Plan
 from egpzkit.fitting.result import Fit
@@ -92,12 +92,10 @@ def fit_by_plan(sample: Sample, plan: Plan) -> Fit:
     objective = float(outcome.objective[0])
     if status == INTERIOR:
         opening = messages.OPTIMUM if plan.method.criterion else messages.SOLVED
+    elif status == LOCAL:
+        opening = messages.LOCAL
     else:
-        opening = (
-            messages.LOCAL
-            if status == LOCAL
-            else messages.boundary(plan.working, chain, dist.family.title)
-        )
+        opening = _boundary_sentences(plan, x, params, chain, dist.family.title)
     sentences = [opening, remark.text, *_out_of_range(plan.working, x), sample.caveat]
     return Fit(
         family=plan.family.name,
@@ -109,7 +107,7 @@ def fit_by_plan(sample: Sample, plan: Plan) -> Fit:
         status=STATUS_NAMES[status],
         limit=dist.family.name if chain else None,
         message=" ".join(filter(None, sentences)),
-        reason=remark.reason or ("limit" if chain else "verified"),
+        reason=remark.reason or ("limit" if status == BOUNDARY else "verified"),
         dist=dist,
         sample=sample,
         _plan=plan,
@@ -122,6 +120,21 @@ def log_likelihood(dist: Distribution, batch: Batch) -> float:
     """The log-likelihood of a batch of one under one law."""
     x = np.array(dist.coordinates, dtype=float)[:, None]
     return -float(Likelihood(batch).value(dist.family.kernel, x, np.arange(1))[0])
+
+
+def _boundary_sentences(
+    plan: Plan, x: Array, params: Mapping[str, float], chain: tuple[Nested, ...], title: str
+) -> str:
+    """The limits that lead to another law, and the ends of ranges that lead to none."""
+    chart, taken = plan.working.chart, [link.parameter for link in chain]
+    pressed = chart.on_bound(x) & plan.free
+    ends = {
+        p.name: params[p.name]
+        for p in plan.working.bounds
+        if pressed[chart.index(p.name)] and p not in taken
+    }
+    sentences = [messages.boundary(plan.working, chain, title)] if chain else []
+    return " ".join([*sentences, *([messages.on_range_end(ends)] if ends else [])])
 
 
 def _out_of_range(family: Family, x: Array) -> list[str]:

@@ -16,7 +16,12 @@ from egpzkit.inference.tables import noted
 from egpzkit.inputs.arguments import choice, whole
 from egpzkit.numerics import Array
 from egpzkit.numerics.quadrature import plain
-from egpzkit.symbolic.compiler import Compiled, compile_together, with_derivatives
+from egpzkit.symbolic.compiler import (
+    Compiled,
+    compile_anonymously,
+    compile_together,
+    with_derivatives,
+)
 from egpzkit.symbolic.primitives import Exp
 
 WITHHELD = "Withheld, because the fit is on the boundary. Use profile intervals, or fit its limit."
@@ -116,7 +121,7 @@ def _expected(law: Distribution) -> Array:
 @lru_cache(maxsize=64)
 def _chart_slopes(family: Family) -> Compiled:
     forward = [c.of_parameters() for c in family.chart.coordinates]
-    return compile_together(
+    return compile_anonymously(
         family.parameters, [x.diff(p) for x in forward for p in family.parameters]
     )
 

@@ -76,7 +76,7 @@ def confint(
         errors = np.sqrt(np.diag(plan.log_covariances(fit._x, fit._covariance)))
         bounds = plan.working.chart.to_logs(fit._x) + np.outer([-z, z], errors)
         positive = [p.is_nonnegative is True for p in plan.family.parameters]
-        bounds = np.where(positive, np.exp(bounds), bounds)
+        bounds = plan.family.within_bounds(np.where(positive, np.exp(bounds), bounds))
     else:
         x = bootstrap.refits()
         logs = plan.working.chart.to_logs

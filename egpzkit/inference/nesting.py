@@ -34,7 +34,7 @@ def nesting(smaller: Fit, larger: Fit) -> Nesting | None:
     points = [point for point in points if _respects(outer, point, larger.fixed)]
     if not points:
         return None
-    boundaries = [int((point <= outer.chart.floors)[larger._plan.free].sum()) for point in points]
+    boundaries = [int(outer.chart.on_bound(point)[larger._plan.free].sum()) for point in points]
     point = _rescaled(outer, points[np.argmin(boundaries)], 1 / unit)
     return Nesting(min(boundaries), _is_identified(outer, point, list(larger.fixed)))
 

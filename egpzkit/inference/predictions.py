@@ -19,6 +19,10 @@ from egpzkit.observation.batch import Batch
 from egpzkit.observation.design import Design
 
 SYNONYMS = {"sf": "reliability", "survival": "reliability", "ppf": "quantile", "median": "b50"}
+NOT_COMPUTED = (
+    "An estimate of NaN is undefined under the fitted law, or could not be computed to about eight "
+    "digits."
+)
 
 
 @np.errstate(all="ignore")
@@ -91,7 +95,8 @@ def answer(
         bounds = plain.natural(np.take_along_axis(np.sort(draws, axis=0), ranks, 0))
     given = f"For a unit alive at {question.start:g}." if question.start else ""
     estimate = plain.natural(centre)
-    return interval_table(index, estimate, bounds, kind, level, bootstrap, kept, surface, given)
+    opening = f"{given} {NOT_COMPUTED * bool(np.isnan(estimate).any())}".strip()
+    return interval_table(index, estimate, bounds, kind, level, bootstrap, kept, surface, opening)
 
 
 def _request(fit: Fit, quantity: str, at: Any, given: Any) -> tuple[Question, pd.Index]:

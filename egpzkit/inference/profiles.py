@@ -56,7 +56,8 @@ class _Axis:
             self.plan.rescaled(x, 1 / self.surface.unit)[:, self.j],
             self.chart.floors[self.j],
         )
-        return np.where(g < 0 if floor >= 0 else False, np.nan, np.maximum(g, floor))
+        outside = ((g < 0) & (floor >= 0)) | (g > self.chart.ceilings[self.j])
+        return np.where(outside, np.nan, np.maximum(g, floor))
 
 
 def parameter_bounds(fit: Fit, surface: Surface) -> Array:
@@ -111,7 +112,7 @@ def profile(fit: Fit, parameter: str, values: Any = None) -> pd.DataFrame:
         if surface.free[k] and (there := x[k] <= surface.floors[k]).any():
             coordinates = ChartQuantities(axis.chart, logs=False)
             x[:, there], rise[there] = surface.trace(coordinates, k, surface.floors[[k]])
-    x = np.where(x <= surface.floors[:, None], 0.0, x).T
+    x = np.where(x <= axis.chart.floors[:, None], 0.0, x).T
     others = fit._plan.parameters(fit._plan.rescaled(x, surface.unit))
     frame = pd.DataFrame(others, columns=list(fit.params)).drop(columns=name)
     curve = pd.DataFrame({name: held, "loglik": fit.loglik - rise, "deviance": 2 * rise})

@@ -127,7 +127,8 @@ class Predictions:
         size, axes = len(x), STEP * np.eye(len(x))
         pairs = list(combinations_with_replacement(range(size), 2))
         # The differences are centred clear of the bounds, and the gradient is carried back.
-        centre = np.maximum(x, self.family.chart.floors[:, None] + STEP)
+        chart = self.family.chart
+        centre = np.clip(x, chart.floors[:, None] + STEP, chart.ceilings[:, None] - STEP)
         moves = np.array([axes[j] + axes[k] * (j != k) for j, k in pairs])[..., None]
         points = np.hstack([x, centre, *(centre + moves), *(centre - moves)])
         values = self.value(points, np.tile(which, 2 + 2 * len(pairs))).reshape(-1, len(which))

@@ -13,6 +13,7 @@ import numpy as np
 
 from egpzkit.estimators.likelihood import Likelihood
 from egpzkit.fitting.result import Fit
+from egpzkit.fitting.support import bounds_for
 from egpzkit.inference.quantities import ChartQuantities, Quantities
 from egpzkit.numerics import Array, Index, Mask
 from egpzkit.numerics.newton import hessians, minimise
@@ -40,7 +41,7 @@ class Surface:
         plan, batch = fit._plan, Batch.of(fit.sample, expand=False)
         unit = plan.unit_of(batch)
         self.z, self.unit, self.family, self.free = z, float(unit[0]), plan.working, plan.free
-        self.floors = self.family.chart.floors
+        self.floors, self.ceilings = bounds_for(self.family, batch.in_units_of(unit))
         self.unsure = False  # whether an end was settled without a verified minimum
         self.likelihood = Likelihood(batch.in_units_of(unit))
         self.best = fit.objective - self.likelihood.densities[0] * np.log(self.unit)
@@ -88,7 +89,7 @@ class Surface:
             table[size + 1 :][first == second] += hold
             return table
 
-        x, value, verified = minimise(objective, x, self.floors, ~self.free)
+        x, value, verified = minimise(objective, x, self.floors, ~self.free, None, self.ceilings)
         g, value = quantities.jet(x, which)[0], value - (tether * (x - start) ** 2).sum(axis=0) / 2
         return Points(x, g, value - k * (g - v) ** 2 / 2, k * (v - g), verified)
 
@@ -101,6 +102,7 @@ class Surface:
         ends, x = self._walk(coordinates, which, sides, self.estimate.repeat(len(which), axis=1))
         floors = self.floors[which]
         on_floor = (sides < 0) & (np.minimum(ends, x[which, np.arange(len(which))]) <= floors)
+        ends = np.minimum(ends, self.ceilings[which])
         return np.where(on_floor, floors, ends).reshape(2, -1), x
 
     def landmarks(self, quantities: Quantities, which: Index) -> tuple[Array, Array]:

@@ -1,4 +1,4 @@
-"""Damped Newton minimisation of many small problems at once, with lower bounds.
+"""Damped Newton minimisation of many small problems at once, within bounds.
 
 Each problem is a column. It is advanced on its own numbers only, and leaves the batch when it is
 done, so its answer does not depend on its neighbours.
@@ -39,6 +39,7 @@ def minimise(
     floors: Array,
     held: Mask,
     referee: Referee | None = None,
+    ceilings: Array | float = np.inf,
 ) -> Minima:
     """Minimise from each column of ``start``, keeping the ``held`` coordinates as they are.
 
@@ -46,7 +47,8 @@ def minimise(
     """
     size, count = start.shape
     floors = np.where(held, -np.inf, floors)[:, None]
-    x = np.maximum(start, floors)
+    ceilings = np.where(held, np.inf, ceilings)[:, None]
+    x = np.clip(start, floors, ceilings)
     running: Index = np.arange(count)
     result = Minima(x.copy(), np.full(count, np.inf), np.zeros(count, bool))
     with np.errstate(all="ignore"):
@@ -59,10 +61,11 @@ def minimise(
             radius, idle, _, detour = memory
             value, noise = table[0], VALUE_TOLERANCE * (1 + np.abs(table[0]))
             scale = 1 + 0.5 * np.abs(x)
-            step, is_newton, firm = _bounded_step(table, x <= floors, held, scale, radius, noise)
+            inward = 1.0 * (x <= floors) - (x >= ceilings)
+            step, is_newton, firm = _bounded_step(table, inward, held, scale, radius, noise)
             gain = -0.5 * (table[1 : size + 1] * step).sum(axis=0)
             length = np.abs(step / scale).max(axis=0)
-            trial = _advance(x, step, floors)
+            trial = _advance(x, step, floors, ceilings)
 
             settling = is_newton & (detour == 0)
             done = settling & firm & (length < STEP_TOLERANCE) & (gain < noise) & (value < np.inf)
@@ -115,37 +118,43 @@ def _judge(lowest: Array, tried: Array, memory: Array, forecast: Array) -> tuple
     return better, better | strays, memory
 
 
-def _advance(x: Array, step: Array, floors: Array) -> Array:
+def _advance(x: Array, step: Array, floors: Array, ceilings: Array) -> Array:
     """Go along the step as far as the bounds allow, landing exactly on one that is met."""
     trial = x + step
-    crosses = trial < floors
+    crosses = (trial < floors) | (trial > ceilings)
     if not crosses.any():
         return trial
-    shares = np.where(crosses, (floors - x) / step, 1)
+    bounds = np.where(step < 0, floors, ceilings)
+    shares = np.where(crosses, (bounds - x) / step, 1)
     share = shares.min(axis=0)
-    return np.where(crosses & (shares == share), floors, np.maximum(x + share * step, floors))
+    return np.where(
+        crosses & (shares == share), bounds, np.clip(x + share * step, floors, ceilings)
+    )
 
 
 def _bounded_step(
-    table: Array, on_bound: Mask, held: Mask, scale: Array, radius: Array, noise: Array
+    table: Array, inward: Array, held: Mask, scale: Array, radius: Array, noise: Array
 ) -> tuple[Array, Mask, Mask]:
-    """A step that never leaves a bound, whether it is Newton's, and whether curvature is firm."""
+    """A step that never leaves a bound, whether it is Newton's, and whether curvature is firm.
+
+    ``inward`` is 1 for a coordinate on its floor, -1 for one on its ceiling, and otherwise 0.
+    """
     size = len(scale)
     gradient = table[1 : size + 1] * scale
     hessian = table[_hessian_rows(size)] * (scale * scale[:, None])
-    still = held[:, None] | (on_bound & (gradient > -noise))
+    still = held[:, None] | ((inward != 0) & (inward * gradient > -noise))
     step, is_newton, least_pivot = _step(gradient, hessian, still, radius)
     # Beside the floor of a flat but bent valley, leftover gradient poses as curvature. So does
     # the noise of numerical derivatives, which a large scale magnifies.
     leftover = np.abs(gradient * ~still).max(axis=0)
     firm = least_pivot > 30 * leftover + np.minimum(1e-9 * scale.max(axis=0) ** 2, 1e-3)
-    outward = on_bound & (step < 0)
+    outward = inward * step < 0
     if outward.any():
         redo = outward.any(axis=0)
         again = _step(
             gradient[:, redo], hessian[..., redo], (still | outward)[:, redo], radius[redo]
         )
-        step[:, redo] = np.where(on_bound[:, redo], np.maximum(again[0], 0), again[0])
+        step[:, redo] = np.where(inward[:, redo] * again[0] < 0, 0.0, again[0])
         is_newton[redo] = False
     return step * scale, is_newton, firm
 

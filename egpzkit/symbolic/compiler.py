@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from egpzkit.errors import DataError
 from egpzkit.numerics import Array
 from egpzkit.symbolic.primitives import Part
 
 Compiled = Callable[..., list[Any]]
+
+_LARGEST_INTEGER = np.iinfo(np.int64).max  # NumPy's functions take no greater one
 
 
 def with_derivatives(expression: sp.Expr, variables: Sequence[sp.Symbol]) -> list[sp.Expr]:
@@ -34,9 +37,20 @@ def _total(values: Array, weights: Array | None) -> Array:
     return (np.einsum("ij->i", values) if weights is None else np.vecdot(values, weights))[:, None]
 
 
+def compile_anonymously(arguments: Sequence[sp.Symbol], expressions: Sequence[sp.Expr]) -> Compiled:
+    """``compile_together`` for a user's symbols, whose names may be those of functions."""
+    renamed = {p: sp.Symbol(f"argument_{j}", **p.assumptions0) for j, p in enumerate(arguments)}
+    return compile_together(list(renamed.values()), [e.xreplace(renamed) for e in expressions])
+
+
 def compile_together(arguments: Sequence[sp.Symbol], expressions: Sequence[sp.Expr]) -> Compiled:
     """One function that returns all the expressions, computing what they share only once."""
     outputs = sp.Tuple(*expressions)
+    if unknown := outputs.atoms(sp.Derivative):
+        names = ", ".join(sorted({derivative.expr.func.__name__ for derivative in unknown}))
+        raise DataError(f"The kit cannot evaluate the derivative of {names}: SymPy knows none.")
+    huge = (n for n in outputs.atoms(sp.Rational) if max(abs(n.p), n.q) > _LARGEST_INTEGER)
+    outputs = outputs.xreplace({number: sp.Float(number, 17) for number in huge})
     parts = outputs.atoms(Part)
     differentiated = {part.primitive for part in parts if part.position}
     namespace: dict[str, Any] = {"Exp": np.exp, "entry": getitem, "total": _total}

@@ -32,6 +32,8 @@ class Stabiliser:
 
     def log(self, positive: sp.Expr) -> sp.Expr:
         """A stable form of the log of a positive expression."""
+        if positive == 0:
+            return -sp.oo
         difference = self._difference(positive, positive=True) if positive.is_Add else None
         factor, logarithm = difference or self._split(self._without_constant(positive))
         return sp.log(factor) + logarithm
@@ -45,7 +47,22 @@ class Stabiliser:
         top, bottom = sp.fraction(sp.together(e.xreplace(hidden)))
         shown = {dummy: function for function, dummy in hidden.items()}
         top, bottom = sp.expand_mul(top).xreplace(shown), bottom.xreplace(shown)
-        return top / bottom if top.as_independent(self.time, as_Add=True)[0] == 0 else e
+        if top.as_independent(self.time, as_Add=True)[0] == 0:
+            return top / bottom
+        return self._in_tails(e)
+
+    def _in_tails(self, e: sp.Expr) -> sp.Expr:
+        """A polynomial in cdfs as one in their upper tails, if it then has no constant term."""
+        tails = {f: sp.Dummy() for f in e.atoms(sp.exp, IncompleteGamma) if f.has(self.time)}
+        hidden = e.xreplace({f: y if isinstance(f, sp.exp) else 1 - y for f, y in tails.items()})
+        shown = {y: f if isinstance(f, sp.exp) else 1 - f for f, y in tails.items()}
+        used = [y for y in shown if hidden.has(y)]
+        if not used or hidden.has(self.time) or not hidden.is_polynomial(*used):
+            return e
+        if sp.cancel(hidden.xreplace(dict.fromkeys(used, ZERO))) != 0:
+            return e
+        terms = sp.collect(sp.expand(hidden), used, sp.factor, evaluate=False)
+        return sp.Add(*(weight * tail for tail, weight in terms.items())).xreplace(shown)
 
     def _value(self, expression: sp.Expr) -> sp.Expr:
         grows = expression.has(sp.exp) or any(

@@ -138,7 +138,8 @@ def test_a_share_that_never_fails_leaves_no_moments():
     dist = ek.distribution("signed-gompertz", rate=1, shape=[-1, -1e-6, 0])
     for value in (dist.mean(), dist.var(), dist.std(), dist.lmoment(1), 2 * dist.lmoment(2)):
         assert_allclose(value, [inf, inf, 1])
-    assert_allclose(dist.entropy(), [np.nan, np.nan, 1])
+    with pytest.warns(RuntimeWarning, match="undefined"):
+        assert_allclose(dist.entropy(), [np.nan, np.nan, 1])
     assert_array_equal(dist.moment(0), 1)
     assert dist.mgf(-1)[0] == pytest.approx(np.exp(-1), rel=1e-10)
 
@@ -188,7 +189,8 @@ def test_a_narrow_second_mode_is_not_overlooked():
 )
 def test_a_formula_that_breaks_down_gives_no_finite_mgf_beyond_the_abscissa(cdf, abscissa):
     dist = ek.distribution(ek.Family("fragile", parameters=[a, b], cdf=cdf), a=2, b=0.5)
-    assert not np.isfinite(dist.mgf(abscissa * np.array([1, 1.01, 1.5, 3]))).any()
+    with np.errstate(invalid="ignore"):  # a NaN will do
+        assert not np.isfinite(dist.mgf(abscissa * np.array([1, 1.01, 1.5, 3]))).any()
     assert 1 < dist.mgf(0.5) < 2
 
 
