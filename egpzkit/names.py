@@ -1,6 +1,7 @@
 """The names of the built-in families and methods, for code that must not load SymPy."""
 
-FAMILIES = (
+# What `compare` and the report rank unless told otherwise.
+USUAL_FAMILIES = (
     "exponential",
     "weibull",
     "gamma",
@@ -14,5 +15,8 @@ FAMILIES = (
     "beta-gompertz",
     "shifted-gompertz",
 )
-METHODS = ("ml", "ls", "wls", "pc", "mps", "moments", "lmoments", "linear-ls", "quantiles")
+FAMILIES = (*USUAL_FAMILIES, "gompertz-makeham", "log-logistic")
+ALL = "all"  # in a list of families to rank, every distinct one
+CRITERIA = ("ml", "ls", "wls", "pc", "mps", "cvm", "ad", "rad")  # methods that minimise a sum
+METHODS = (*CRITERIA, "moments", "lmoments", "linear-ls", "quantiles")
 POSITIONS = ("mean", "median", "hazen", "blom")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import egpzkit as ek
 from egpzkit.errors import DataError, unknown_name
+from egpzkit.names import ALL, FAMILIES, USUAL_FAMILIES
 
 if TYPE_CHECKING:
     from egpzkit.observation.sample import Sample
@@ -120,6 +121,12 @@ def add_names(
         type=lambda text: [one(name) for name in text.split(",") if name.strip()],
         help=f"any of {', '.join(choices)} (default: {default})",
     )
+
+
+def add_families(parser: argparse.ArgumentParser) -> None:
+    """Add the option that says which families to rank."""
+    further = " and ".join(name for name in FAMILIES if name not in USUAL_FAMILIES)
+    add_names(parser, "--families", "family", (*FAMILIES, ALL), f"all but {further}")
 
 
 def joined(groups: list[list[str]] | None) -> list[str] | None:

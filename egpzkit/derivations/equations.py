@@ -10,15 +10,16 @@ import sympy as sp
 
 from egpzkit.derivations.sums import OrderStatistic, evaluate, latex, readable_sum
 from egpzkit.errors import DataError, unknown_name
+from egpzkit.estimators.methods import METHODS
 from egpzkit.estimators.options import POSITION_OFFSETS
 from egpzkit.families.catalogue import family as find_family
 from egpzkit.families.family import Family
+from egpzkit.names import CRITERIA
 from egpzkit.numerics import Array
 from egpzkit.observation.kinds import EXACT, Kind
 from egpzkit.observation.kinds import KINDS as ROW_KINDS
 from egpzkit.observation.sample import Sample, as_sample, occupied, whole_counts
 
-CRITERIA = ("ml", "ls", "wls", "pc", "mps")
 KINDS = {"ml": (*(kind.name for kind in ROW_KINDS), "counts"), "mps": ("exact", "ties")}
 
 
@@ -159,7 +160,7 @@ def derive(
     Parameters
     ----------
     method
-        ``"ml"``, ``"ls"``, ``"wls"``, ``"pc"`` or ``"mps"``.
+        ``"ml"``, ``"ls"``, ``"wls"``, ``"pc"``, ``"mps"``, ``"cvm"``, ``"ad"`` or ``"rad"``.
     positions, weights
         As in ``fit``. The function ``weights(k, n)`` is called with SymPy symbols.
     kinds
@@ -182,7 +183,7 @@ def derive(
         raise unknown_name("criterion", method, CRITERIA)
     if weights is not None and method != "wls":
         raise DataError(f"Method {method!r} takes no weights. Use method 'wls'.")
-    if positions is not None and method in ("ml", "mps"):
+    if positions is not None and "positions" not in METHODS[method].options:
         raise DataError(f"Method {method!r} takes no positions. Use 'ls', 'wls' or 'pc'.")
     present = {kinds} if isinstance(kinds, str) else set(kinds or ())
     for kind in present - set(KINDS.get(method, ["exact"])):
@@ -197,6 +198,8 @@ def derive(
         terms = _likelihood(law, notation, present)
     elif method == "mps":
         terms = _spacings(law, notation, "ties" in present)
+    elif method in ("cvm", "ad", "rad"):
+        terms = _distance(law, notation, method)
     else:
         terms = _squares(law, notation, method, positions or "mean", weights)
     parts = sp.Tuple(*(sp.Tuple(t.summand, t.weight, *(t.limits or ())) for t in terms))
@@ -246,6 +249,21 @@ def _squares(
             ) from error
     residual = residual.subs(law.time, OrderStatistic(notation["t"], k))
     return [Term(residual**2, (k, 1, n), weight)]
+
+
+def _distance(law: Family, notation: Mapping[str, Any], method: str) -> list[Term]:
+    k, n = notation["k"], notation["n"]
+
+    def summed(formula: sp.Expr, weight: sp.Expr) -> Term:
+        return Term(formula.subs(law.time, OrderStatistic(notation["t"], k)), (k, 1, n), weight)
+
+    if method == "cvm":
+        return [Term(1 / (12 * n)), *_squares(law, notation, "ls", "hazen", None)]
+    # The usual statement pairs 2k - 1 with rank n + 1 - k. Reversed, each term has one lifetime.
+    right_tail = summed(law.logsf, -(2 * n + 1 - 2 * k) / n)
+    if method == "ad":
+        return [Term(-n), summed(law.logcdf, -(2 * k - 1) / n), right_tail]
+    return [Term(n / 2), summed(law.cdf, sp.Integer(-2)), right_tail]
 
 
 def _spacings(law: Family, notation: Mapping[str, Any], ties: bool) -> list[Term]:

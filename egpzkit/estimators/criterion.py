@@ -1,4 +1,4 @@
-"""What the five criteria share: sums over the data of a family's jets, by the chain rule."""
+"""What the criteria share: sums over the data of a family's jets, by the chain rule."""
 
 from collections.abc import Sequence
 from itertools import combinations_with_replacement

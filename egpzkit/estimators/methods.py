@@ -8,6 +8,11 @@ from egpzkit.estimators import linearised, matching
 from egpzkit.estimators.criterion import Criterion
 from egpzkit.estimators.least_squares import LeastSquares, Percentiles
 from egpzkit.estimators.likelihood import Likelihood
+from egpzkit.estimators.minimum_distance import (
+    AndersonDarling,
+    CramerVonMises,
+    RightTailAndersonDarling,
+)
 from egpzkit.estimators.options import Options
 from egpzkit.estimators.outcome import Outcome
 from egpzkit.estimators.spacings import Spacings
@@ -44,6 +49,9 @@ _TABLE = (
     ),
     Method("pc", "percentiles", Percentiles, options=("positions",)),
     Method("mps", "maximum product of spacings", lambda batch, _: Spacings(batch)),
+    Method("cvm", "Cramér-von Mises", lambda batch, _: CramerVonMises(batch)),
+    Method("ad", "Anderson-Darling", lambda batch, _: AndersonDarling(batch)),
+    Method("rad", "right-tail Anderson-Darling", lambda batch, _: RightTailAndersonDarling(batch)),
     Method("moments", "method of moments", solve=matching.moments, options=("ddof",)),
     Method("lmoments", "L-moments", solve=matching.lmoments),
     Method(

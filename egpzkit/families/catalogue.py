@@ -18,7 +18,7 @@ from egpzkit.symbolic.special import IncompleteBeta, IncompleteGamma
 alpha, beta, theta, gamma = sp.symbols("alpha beta theta gamma", positive=True)
 rate, shape, scale, sigma = sp.symbols("rate shape scale sigma", positive=True)
 mu, signed_shape = sp.symbols("mu shape", real=True)
-shift = sp.Symbol("alpha", nonnegative=True)
+shift, constant = sp.symbols("alpha constant", nonnegative=True)
 
 
 def family(which: str | Family) -> Family:
@@ -152,7 +152,7 @@ BETA_EXPONENTIAL = BuiltIn(
     ),
     nested=[Nested(GAMMA, beta), Nested(GENERALIZED_EXPONENTIAL, beta, 1.0)],
 )
-# Not one of the twelve: it is here because the beta-Gompertz becomes it as beta grows.
+# Not offered by name: it is here because the beta-Gompertz becomes it as beta grows.
 GAMMA_GENERATED_GOMPERTZ = BuiltIn(
     "gamma-generated-gompertz",
     "gamma-generated Gompertz",
@@ -190,4 +190,25 @@ SHIFTED_GOMPERTZ = BuiltIn(
     coordinates=[Coordinate(shift, "log1p", floor=0.0), Coordinate(beta)],
     shortcuts=Shortcuts(of.SHIFTED, of.STEADY, [(1.0,), (3.0,)]),
     nested=[Nested(EXPONENTIAL, shift, meaning="the hazard stops rising")],
+)
+GOMPERTZ_MAKEHAM = BuiltIn(
+    "gompertz-makeham",
+    "Gompertz-Makeham",
+    [rate, shape, constant],
+    1 - sp.exp(-constant * t - _gompertz_hazard(rate, shape)),
+    coordinates=[Coordinate(rate), _from_zero(shape), _from_zero(constant)],
+    shortcuts=Shortcuts(of.UNIT, of.MAKEHAM),
+    # At shape = 0 only rate + constant matters, so the exponential is reached through the Gompertz.
+    nested=[Nested(GOMPERTZ, constant)],
+    # The constant can carry the earlier failures while the Gompertz term spikes at the last.
+    unbounded=True,
+)
+LOG_LOGISTIC = BuiltIn(
+    "log-logistic",
+    "log-logistic",
+    [shape, scale],
+    1 / (1 + (t / scale) ** -shape),
+    coordinates=[Coordinate(shape), Coordinate(scale, power=-1)],
+    # Matching moments needs a start that has a variance, which takes a shape above 2.
+    shortcuts=Shortcuts(of.LOGISTIC, of.STEADY, _logs(3)),
 )

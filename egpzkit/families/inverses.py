@@ -14,6 +14,11 @@ from scipy import special
 from egpzkit.numerics import Array
 from egpzkit.numerics.primitives import flip, log_beta, log_exprel, log_link
 
+# Starts for Makeham's clock: by how many powers of e its ageing term grows up to the later point.
+_AGEING = np.array([1.5, 4, 10, 25, 70, 200, 600])[:, None, None]
+_LEAST_SHARE = 0.1  # of the later reading, that a start leaves to the ageing term
+_MOST_NEWTON_STEPS, _SETTLED = 30, 1e-12
+
 
 @dataclass(frozen=True)
 class Core:
@@ -32,6 +37,8 @@ class Clock:
     size: int
     time: Callable[..., Array]
     through: Callable[..., tuple[Array, ...]]
+    # A coordinate, counted from the end, at whose 0 the clock's others cannot be told apart.
+    ridge: int | None = None
 
 
 def _exponentiated(v: Array, log_power: Array) -> Array:
@@ -65,6 +72,14 @@ def _shifted(v: Array, log1p_alpha: Array) -> Array:
     return np.log(np.where((gumbel < 15) & (lambert > 0), lambert, gumbel))
 
 
+def _log_odds(v: Array) -> Array:
+    return log_link(v)[0] + np.exp(v)
+
+
+def _logistic_shape(t1: Array, v1: Array, t2: Array, v2: Array) -> list[Array]:
+    return [np.log((_log_odds(v2) - _log_odds(v1)) / np.log(t2 / t1))[None]]
+
+
 def _gumbel_shape(t1: Array, v1: Array, t2: Array, v2: Array) -> list[Array]:
     early, late = -flip(v1)[0], -flip(v2)[0]
     return [np.maximum((late - early) / (t2 - t1) * t1 - early, 0.1)[None]]
@@ -86,6 +101,7 @@ NORMAL = Core(lambda v: -special.ndtri_exp(-np.exp(v)))
 EXPONENTIATED = Core(_exponentiated, shapes_through=_gumbel_shape)
 GAMMA = Core(_gamma, exact=False, shapes_through=_gamma_shape)
 BETA = Core(_beta, exact=False, shapes_through=_threshold_shapes)
+LOGISTIC = Core(lambda v, log_k: _log_odds(v) / np.exp(log_k), shapes_through=_logistic_shape)
 SHIFTED = Core(_shifted, exact=False, shapes_through=_gumbel_shape)
 
 
@@ -131,8 +147,38 @@ def _signed_through(t1: Array, u1: Array, t2: Array, u2: Array) -> tuple[Array, 
     return np.where(shape > 0, log_rate, falling_rate), np.where(shape > 0, shape, falling)
 
 
+def _makeham_time(u: Array, log_rate: Array, shape: Array, constant: Array) -> Array:
+    """Newton's method, from the time that either term would take alone.
+
+    That is too late and the clock is convex, so no step overshoots.
+    """
+    time = np.fmin(_gompertz_time(u, log_rate, shape), np.exp(u - np.log(constant)))
+    for _ in range(_MOST_NEWTON_STEPS):
+        # Each term is a share of the reading sought, which keeps it clear of overflow.
+        log_pace = np.log(time) - u
+        steady = np.exp(np.log(constant) + log_pace)
+        ageing = np.exp(log_rate + log_pace + log_exprel(shape * time)[0])
+        slope = steady + np.exp(log_rate + log_pace + shape * time)
+        step = np.nan_to_num((steady + ageing - 1) / slope, posinf=0, neginf=0)
+        time = time * (1 - step)
+        if (np.abs(step) < _SETTLED).all():
+            break
+    return time
+
+
+def _makeham_through(t1: Array, u1: Array, t2: Array, u2: Array) -> tuple[Array, ...]:
+    """A clock for each pace of ageing. Given that, the two readings are linear in the rest."""
+    shape = _AGEING / t2
+    early, late = np.exp(u1), np.exp(u2)
+    aged_early = np.expm1(shape * t1) / np.expm1(_AGEING)
+    constant = (early - aged_early * late) / (t1 - aged_early * t2)
+    constant = np.clip(constant, 0, (1 - _LEAST_SHARE) * late / t2)
+    return np.log((late - constant * t2) * shape / np.expm1(_AGEING)), shape, constant
+
+
 STEADY = Clock(1, lambda u, log_rate: np.exp(u - log_rate), _steady_through)
 POWER = Clock(2, lambda u, log_k, log_rate: np.exp(u / np.exp(log_k) - log_rate), _power_through)
 LOGARITHMIC = Clock(2, lambda u, mu, log_sigma: np.exp(mu + u * np.exp(log_sigma)), _log_through)
 GOMPERTZ = Clock(2, _gompertz_time, _gompertz_through)
+MAKEHAM = Clock(3, _makeham_time, _makeham_through, ridge=-2)
 SIGNED = Clock(2, _gompertz_time, _signed_through)

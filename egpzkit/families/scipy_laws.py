@@ -23,6 +23,7 @@ TRANSLATIONS = {
     "lognormal": Translation(
         "lognorm", lambda mu, sigma: (sigma, np.exp(mu)), lambda s, scale: (np.log(scale), s)
     ),
+    "log-logistic": Translation("fisk", lambda *same: same, lambda *same: same),
     "gompertz": Translation(
         "gompertz",
         lambda rate, shape: (rate / shape, 1 / shape),

@@ -48,7 +48,9 @@ class Plan:
             c.parameter.name in held and c.times is not None and c.times.name not in held
             for c in chosen.chart.coordinates
         )
-        working = chosen.in_plain_coordinates() if tangled else chosen
+        # Holding a parameter turns a ridge into a limit, which the plain family finds for itself.
+        cuts_ridge = held and chosen.shortcuts and chosen.shortcuts.clock.ridge is not None
+        working = chosen.in_plain_coordinates() if tangled or cuts_ridge else chosen
         return cls(chosen, working, how.name, Options(**given), held)
 
     @property

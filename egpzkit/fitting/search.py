@@ -89,6 +89,12 @@ def _is_far(family: Family, x: Array) -> Mask:
     return (np.abs(x).max(axis=0) > 300) & (len(family.parameters) > 2)
 
 
+def _on_ridge(family: Family, x: Array) -> Mask:
+    """Whether a point is one of many with the same law, for which a nested family's stands."""
+    ridge = family.shortcuts.clock.ridge if family.shortcuts else None
+    return np.zeros(x.shape[1], bool) if ridge is None else x[ridge] == 0
+
+
 def _held(family: Family, fixed: Fixed) -> Mask:
     return np.array([j in fixed for j in range(len(family.parameters))])
 
@@ -121,6 +127,9 @@ class _Search:
             return findings
 
         inherited, standard = self._inherit(family, fixed, findings.runaway)
+        for record in inherited:  # Newton's method can verify nothing along a flat ridge
+            flat = np.flatnonzero(_on_ridge(family, record.x))
+            findings.optimum.offer(flat, record.x[:, flat], record.value[flat])
         starts, values = self._starts(family, fixed, rows, inherited)
         first, columns = values.argmin(axis=0), np.arange(len(rows))
         go = self._within_reach(values[first, columns], rows, 3)
@@ -242,6 +251,7 @@ class _Search:
             )
 
         x, value, verified = self._descend(family, fixed, starts, rows, referee)
+        verified = verified & ~_on_ridge(family, x)
         findings.optimum.offer(rows[verified], x[:, verified], value[verified])
         self.bar = np.minimum(self.bar, findings.optimum.value)
         findings.runaway.offer(rows[~verified], x[:, ~verified], value[~verified])

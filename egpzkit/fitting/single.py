@@ -37,8 +37,9 @@ def fit(
     family
         A built-in family's name, or your own :class:`Family`.
     method
-        ``ml``, ``ls``, ``wls``, ``pc``, ``mps``, ``moments``, ``lmoments``, ``linear-ls`` or
-        ``quantiles``. Only ``ml`` takes censored, grouped, truncated or weighted data.
+        ``ml``, ``ls``, ``wls``, ``pc``, ``mps``, ``cvm``, ``ad``, ``rad``, ``moments``,
+        ``lmoments``, ``linear-ls`` or ``quantiles``. Only ``ml`` takes censored, grouped, truncated
+        or weighted data.
     fixed
         Parameters to hold at given values.
     positions

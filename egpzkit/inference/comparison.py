@@ -13,25 +13,35 @@ from egpzkit.families.family import Family
 from egpzkit.fitting.plan import Plan
 from egpzkit.fitting.result import Fit
 from egpzkit.fitting.single import fit_by_plan
-from egpzkit.names import FAMILIES
+from egpzkit.inference.adequacy import STATISTICS, adequacy, ranked_lifetimes
+from egpzkit.names import ALL, FAMILIES, USUAL_FAMILIES
 from egpzkit.observation.sample import Sample, as_sample
 
 # A twin is another family in other symbols, so its row would add nothing.
-DEFAULT_FAMILIES = tuple(name for name in FAMILIES if not catalogue.family(name).twin)
+DISTINCT_FAMILIES = tuple(name for name in FAMILIES if not catalogue.family(name).twin)
+DEFAULT_FAMILIES = tuple(name for name in DISTINCT_FAMILIES if name in USUAL_FAMILIES)
 FIGURES = ["loglik", "aic", "aicc", "bic", "hqic"]
-COLUMNS = ["family", "method", *FIGURES, "weight", "status", "limit", "message"]
 
 
 def compare(
     sample: Any,
     families: Iterable[str | Family] | None = None,
     methods: Iterable[str] | Mapping[str, Mapping[str, Any]] = ("ml",),
+    *,
+    statistics: bool = False,
 ) -> pd.DataFrame:
     """Fit each family by each method, and rank the fits by AIC, best first.
+
+    By default the families are the distinct built-in ones, less ``gompertz-makeham`` and
+    ``log-logistic``. ``"all"``, alone or in a list, includes those two.
 
     ``methods`` may also map a label to options of ``fit``. A fit that fails has status ``none``,
     explained in ``message``. Akaike weights sum to 1 within each method. A row whose fitted law is
     that of a row above it, as a boundary fit's often is, has weight 0.
+
+    With complete data, ``statistics=True`` adds the Kolmogorov-Smirnov distance ``ks``, and Chen
+    and Balakrishnan's ``w_star`` and ``a_star``. Smaller is closer, but none of them charges for
+    parameters, and none is a test: for that, use :func:`gof`.
 
     For programs, ``attrs["reason"]`` maps each row's index to its fit's or its error's ``reason``,
     and ``attrs["same_as"]`` maps that of a repeated law to the family that takes its weight.
@@ -43,7 +53,8 @@ def compare(
     [['exponential', 1.0, 'interior'], ['egpz', nan, 'none']]
     """
     sample = as_sample(sample)
-    chosen = _listed(DEFAULT_FAMILIES if families is None else families, "families")
+    chosen = families_meant(families)
+    lifetimes = ranked_lifetimes(sample) if statistics else None
     if not isinstance(methods, Mapping):
         methods = {method_named(name).name: {} for name in _listed(methods, "methods")}
     requests = {}
@@ -57,10 +68,24 @@ def compare(
     rows = _ranked(rows)
     for label in requests:
         _weigh([row for row in rows if row["method"] == label and "fit" in row])
-    table = pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys([*FIGURES, "weight"], float))
+    figures = [*FIGURES, "weight"]
+    if lifetimes is not None:
+        figures += STATISTICS
+        rows = [row | adequacy(row["fit"].dist, lifetimes) if "fit" in row else row for row in rows]
+    columns = ["family", "method", *figures, "status", "limit", "message"]
+    table = pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(figures, float))
     for fact in ("reason", "same_as"):
         table.attrs[fact] = {i: row[fact] for i, row in enumerate(rows) if fact in row}
     return table
+
+
+def families_meant(families: Iterable[str | Family] | None) -> list[Any]:
+    """The families that an argument asks for, with the default and "all" spelt out."""
+    meant: list[Any] = []
+    for family in _listed(DEFAULT_FAMILIES if families is None else families, "families"):
+        is_all = isinstance(family, str) and family.strip().lower() == ALL
+        meant += DISTINCT_FAMILIES if is_all else [family]
+    return meant
 
 
 def _listed(given: Any, name: str) -> list[Any]:

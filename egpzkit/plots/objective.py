@@ -14,6 +14,7 @@ from egpzkit.fitting.result import Fit
 from egpzkit.inference import profiles
 from egpzkit.inference.common import require_fit
 from egpzkit.inputs.arguments import normal_bound
+from egpzkit.names import CRITERIA
 from egpzkit.numerics import Array
 from egpzkit.numerics.newton import hessians, minimise
 from egpzkit.observation.batch import Batch
@@ -69,7 +70,7 @@ def contours(
     levels: Sequence[float] | None = None,
     profiled: bool = True,
 ) -> Axes:
-    """Contours of the fit's own objective (``ml``, ``ls``, ``wls``, ``pc`` or ``mps``).
+    """Contours of the fit's own objective, for any method that minimises one.
 
     Parameters
     ----------
@@ -208,7 +209,9 @@ def _refined(axes: list[Array], rise: Array, scale: float) -> tuple[list[Array],
 def _two_parameters(fit: Fit, x: str | None, y: str | None) -> list[str]:
     require_fit(fit)
     if fit._plan.method.criterion is None:
-        raise DataError(f"{fit.method} has no objective to draw. Use ml, ls, wls, pc or mps.")
+        raise DataError(
+            f"{fit.method} has no objective to draw. Use one of: {', '.join(CRITERIA)}."
+        )
     free = [name for name in fit.params if name not in fit.fixed]
     if len(free) < 2:
         raise DataError("Contours need two free parameters. For one, use plots.profile.")

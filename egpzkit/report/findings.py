@@ -10,7 +10,7 @@ import pandas as pd
 import egpzkit as ek
 from egpzkit.errors import DataError, NoEstimateError
 from egpzkit.fitting.result import Fit
-from egpzkit.inference.comparison import DEFAULT_FAMILIES
+from egpzkit.inference.comparison import families_meant
 from egpzkit.observation.curve import last_age, steps
 from egpzkit.observation.sample import Sample
 from egpzkit.plots.subject import Subject
@@ -60,9 +60,8 @@ def analyse(
 ) -> Findings:
     """Rank the families by AIC, and examine the best. Each step is announced as it begins."""
     announce("Fitting the models")
-    names = (
-        [f for f in DEFAULT_FAMILIES if effort.can_fit(f, sample)] if families is None else families
-    )
+    meant = families_meant(families)
+    names = [f for f in meant if f in (families or ()) or effort.can_fit(f, sample)]
     ranking = ek.compare(sample, names)
     if ranking["status"].iloc[0] == "none":
         text = f"No family could be fitted. {ranking['message'].iloc[0]}"
@@ -84,7 +83,7 @@ def analyse(
     announce("Testing the fit")
     for check in _reading, _goodness, _status, _evidence, _rivals:
         check(found)
-    if families is None and (skipped := [f for f in DEFAULT_FAMILIES if f not in names]):
+    if skipped := [f for f in meant if f not in names]:
         found.caution(
             "Some models were not tried",
             f"The {' and '.join(skipped)} are slow on so many rows. Name them with --families.",

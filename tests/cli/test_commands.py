@@ -6,6 +6,7 @@ import os
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import egpzkit as ek
 from egpzkit.cli import main
@@ -33,6 +34,17 @@ def test_compare_ranks_and_keeps_a_family_that_fails(run):
 def test_compare_says_what_it_read_and_explains_a_limit(run):
     out = run("compare data --families Gompertz")[1]
     assert "10 failed" in out and "gompertz, ml: The best fit is on the boundary" in out
+
+
+def test_compare_ranks_all_the_families_with_their_statistics(run):
+    fits = json.loads(run("compare data --families all --methods cvm --statistics --json")[1])
+    rows = {row["family"]: row for row in fits["fits"]}
+    assert {"gompertz-makeham", "log-logistic", "weibull"} <= set(rows)
+    times = np.array(FALLING.split(","), dtype=float)
+    law = stats.expon(scale=1 / ek.fit(times, "exponential", "cvm").params["rate"])
+    assert rows["exponential"]["ks"] == pytest.approx(stats.kstest(times, law.cdf).statistic)
+    assert "a_star" in run("compare data --families weibull --statistics")[1]
+    assert "a_star" not in run("compare data --families weibull")[1]
 
 
 def test_compare_with_no_estimate_at_all_fails(run, tmp_path):

@@ -4,9 +4,8 @@ import sympy as sp
 from scipy import stats
 
 import egpzkit as ek
-from egpzkit.names import FAMILIES, POSITIONS
+from egpzkit.names import CRITERIA, FAMILIES, POSITIONS
 
-CRITERIA = ["ml", "ls", "wls", "pc", "mps"]
 LAWS = {
     "exponential": {"rate": 0.7},
     "weibull": {"shape": 1.7, "scale": 2},
@@ -20,6 +19,8 @@ LAWS = {
     "beta-exponential": {"alpha": 2, "beta": 0.4, "theta": 2},
     "beta-gompertz": {"alpha": 0.5, "beta": 0.3, "theta": 0.1, "gamma": 1.5},
     "shifted-gompertz": {"alpha": 3, "beta": 1.5},
+    "gompertz-makeham": {"rate": 0.02, "shape": 2, "constant": 0.3},
+    "log-logistic": {"shape": 3, "scale": 2},
 }
 MIXED = ek.Sample.from_intervals(
     left=[1, 2, 2.5, 0, 0.5, 1.5],
@@ -138,6 +139,7 @@ def test_a_parameter_may_share_a_letter_with_the_notation():
         ({"method": "wls", "weights": lambda k, n: np.sqrt(k)}, "SymPy symbols"),
         ({"method": "ls", "positions": "blum"}, "Did you mean 'blom'"),
         ({"positions": "blom"}, "takes no positions"),
+        ({"method": "cvm", "positions": "blom"}, "takes no positions"),
         ({"kinds": ["rigth"]}, "Did you mean 'right'"),
     ],
 )

@@ -99,10 +99,12 @@ LAWS = {
     "gamma-generated-gompertz": lambda t, a, *rest: _gamma_of(*_clock(t, *rest), a),
     "beta-gompertz": lambda t, a, b, *rest: beta_of(_gompertz(t, *rest), a, b),
     "shifted-gompertz": _shifted,
+    "gompertz-makeham": _makeham,
+    "log-logistic": _log_logistic,
     "makeham": _makeham,
     "exponentiated-weibull": lambda t, power, *rest: _raised(_weibull(t, *rest), power),
     "lindley": _lindley,
-    "log-logistic": _log_logistic,
+    "fisk": _log_logistic,
     "nakagami": lambda t, a, b: _gamma_of((t / b) ** 2, 2 * t / b**2, a),
 }
 
@@ -121,10 +123,12 @@ MEMBERS = {
     "gamma-generated-gompertz": [(1.6, 0.5, 0.7), (0.03, 1e-9, 0.1), (300, 1e6, 1e3)],
     "beta-gompertz": [(1.6, 0.7, 0.5, 0.6), (0.04, 0.02, 1e-10, 1e-6), (90, 400, 1e7, 1e5)],
     "shifted-gompertz": [(2.5, 0.8), (0, 1e8), (1e-7, 3), (1e9, 1e-6)],
+    "gompertz-makeham": [(0.3, 0.8, 0.2), (1e-3, 2e5, 1e4), (1e-5, 0.1, 0), (1e-9, 1e-12, 3)],
+    "log-logistic": [(5.5, 2), (60, 1e-7)],
     "makeham": [(0.3, 0.8, 0.2), (1e-5, 0.1, 1e-3)],
     "exponentiated-weibull": [(1.5, 0.8, 2), (0.05, 20, 1e8)],
     "lindley": [(0.9,), (1e-3,), (200,)],
-    "log-logistic": [(5.5, 2), (60, 1e-7)],
+    "fisk": [(5.5, 2), (60, 1e-7)],
     "nakagami": [(1.4, 2), (0.05, 1e6)],
 }
 EVERY_MEMBER = [(name, values) for name, members in MEMBERS.items() for values in members]
@@ -134,7 +138,7 @@ DECLARATIONS = {
     "makeham": ([a, b, c], {"cumulative_hazard": c * t + a / b * (sp.exp(b * t) - 1)}),
     "exponentiated-weibull": ([a, b, c], {"cdf": (1 - sp.exp(-((t / c) ** b))) ** a}),
     "lindley": ([a], {"cdf": 1 - (1 + a + a * t) / (1 + a) * sp.exp(-a * t)}),
-    "log-logistic": ([a, b], {"cdf": 1 / (1 + (t / b) ** -a)}),
+    "fisk": ([a, b], {"cdf": 1 / (1 + (t / b) ** -a)}),
     "nakagami": ([a, b], {"cdf": sp.lowergamma(a, (t / b) ** 2) / sp.gamma(a)}),
 }
 

@@ -68,7 +68,16 @@ def test_a_law_that_is_no_member_is_refused(source, values, target, words):
 
 
 @pytest.mark.parametrize(
-    "name", ["exponential", "weibull", "gamma", "lognormal", "gompertz", "generalized-exponential"]
+    "name",
+    [
+        "exponential",
+        "weibull",
+        "gamma",
+        "lognormal",
+        "log-logistic",
+        "gompertz",
+        "generalized-exponential",
+    ],
 )
 def test_scipy_has_the_same_law(name):
     dist = member(name, MEMBERS[name][0])

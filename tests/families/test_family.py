@@ -65,7 +65,7 @@ def test_limits_and_special_cases_are_discovered():
         "a": "weibull",
         "b": "generalized-exponential",
     }
-    assert not family("log-logistic").nested
+    assert not family("fisk").nested
 
 
 def test_time_may_have_any_name_and_floats_are_exact():

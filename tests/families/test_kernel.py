@@ -48,7 +48,7 @@ def test_gradients_and_hessians_match_mpmath(name):
 
 
 @pytest.mark.parametrize(
-    "name", ["gompertz", "egpz", "beta-gompertz", "shifted-gompertz", "makeham"]
+    "name", ["gompertz", "egpz", "beta-gompertz", "shifted-gompertz", "gompertz-makeham", "makeham"]
 )
 def test_derivatives_hold_exactly_at_a_limit(name):
     x = np.array(member(name, MEMBERS[name][0]).coordinates)

@@ -36,7 +36,7 @@ def test_exponential_order_statistics_are_sums_of_spacings(n):
 
 
 def test_only_the_last_ranks_of_a_heavy_tail_lack_a_mean():
-    means = member("log-logistic", (1, 1)).order_statistic([1, 2, 3, 4], 4).mean()
+    means = member("fisk", (1, 1)).order_statistic([1, 2, 3, 4], 4).mean()
     assert_allclose(means, [1 / 3, 1, 3, np.inf], 1e-8)
 
 

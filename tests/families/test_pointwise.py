@@ -98,7 +98,7 @@ def test_no_time_gives_nan(name, values):
         ("beta-gompertz", (2, 2, 3, 1), 0, np.inf),
         ("shifted-gompertz", (2, 3), 3 * np.exp(-2), 3),
         ("lindley", (2,), 4 / 3, 2),
-        ("log-logistic", (3, 1), 0, 0),
+        ("fisk", (3, 1), 0, 0),
     ],
 )
 def test_the_hazard_at_either_end_is_its_limit(name, values, at_zero, at_infinity):

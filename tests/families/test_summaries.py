@@ -105,7 +105,7 @@ def test_renyi_entropy_diverges_with_a_pole_or_a_heavy_tail():
     assert_array_equal(pole.renyi_entropy([2, 3]), -inf)
     assert np.isfinite(pole.renyi_entropy(1.999))
     assert ek.distribution("gamma", shape=1e-4, scale=1).renyi_entropy(1.0005) == -inf
-    assert_array_equal(member("log-logistic", (1, 1)).renyi_entropy([0.3, 0.5]), inf)
+    assert_array_equal(member("fisk", (1, 1)).renyi_entropy([0.3, 0.5]), inf)
 
 
 @pytest.mark.parametrize(
@@ -121,7 +121,7 @@ def test_renyi_entropy_diverges_with_a_pole_or_a_heavy_tail():
         ("shifted-gompertz", (4, 2), 2),
         ("signed-gompertz", (5, -1e-6), 1e-9),
         ("lindley", (2,), 2),
-        ("log-logistic", (50, 1), 1e-9),
+        ("fisk", (50, 1), 1e-9),
     ],
 )
 def test_an_mgf_that_diverges_or_overflows_is_infinite(name, values, s):
@@ -146,7 +146,7 @@ def test_a_share_that_never_fails_leaves_no_moments():
 
 def test_a_heavy_tail_has_moments_only_below_its_index():
     shapes = np.array([0.5, 1, 1.001, 2, 2.5])
-    dist, angle = member("log-logistic", (shapes, 3.0)), np.pi / shapes
+    dist, angle = member("fisk", (shapes, 3.0)), np.pi / shapes
     assert_allclose(dist.mean(), np.where(shapes > 1, 3 * angle / np.sin(angle), inf), 1e-8)
     assert_allclose(dist.lmoment(2), dist.mean() / shapes, 1e-8)
     assert_array_equal(np.isinf(dist.var()), shapes <= 2)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import egpzkit as ek
-from egpzkit.names import FAMILIES, METHODS
+from egpzkit.names import CRITERIA, FAMILIES, METHODS
 
 BASE = np.array([1.3, 2.9, 3.4, 4.8, 5.5, 6.1, 7.2, 7.9, 8.6, 9.4])
 FALLING = [0.2, 0.3, 0.5, 0.9, 1.4, 2.2, 4.1, 8.5, 19, 47]
@@ -56,7 +56,7 @@ def test_counts_equal_the_expanded_data(method):
     assert counted.bic == pytest.approx(plain.bic)
 
 
-@pytest.mark.parametrize("method", METHODS[:5])
+@pytest.mark.parametrize("method", CRITERIA)
 @pytest.mark.parametrize("family", [name for name in FAMILIES if len(ek.family(name).names) == 2])
 def test_a_tight_cluster_is_fitted_by_every_two_parameter_family(family, method):
     fit = ek.fit(CLUSTER, family, method)

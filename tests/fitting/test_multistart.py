@@ -5,6 +5,7 @@ import pytest
 from scipy import optimize, special, stats
 
 import egpzkit as ek
+from egpzkit.names import CRITERIA
 
 
 def gompertz_like(t, a, b, rate, growth):
@@ -38,6 +39,16 @@ def lognormal(t, median, sigma):
     return -z * z / 2 - np.log(t * sigma * np.sqrt(2 * np.pi)), special.ndtr(z)
 
 
+def makeham(t, rate, growth, constant):
+    hazard = constant * t + rate * t * special.exprel(growth * t)
+    return np.log(constant + rate * np.exp(growth * t)) - hazard, -np.expm1(-hazard)
+
+
+def log_logistic(t, k, s):
+    z = k * np.log(t / s)
+    return np.log(k / t) + special.log_expit(z) + special.log_expit(-z), special.expit(z)
+
+
 LAWS = {
     "exponential": lambda t, r: gompertz_like(t, 1, 1, r, 0),
     "weibull": weibull,
@@ -51,6 +62,8 @@ LAWS = {
     "beta-exponential": lambda t, a, b, r: gompertz_like(t, a, b, r, 0),
     "beta-gompertz": gompertz_like,
     "shifted-gompertz": shifted,
+    "gompertz-makeham": makeham,
+    "log-logistic": log_logistic,
 }
 
 
@@ -67,6 +80,12 @@ def criterion(method, law, t):
             value = -np.log(np.diff(cdf, prepend=0, append=1)).sum()
         elif method == "pc":
             value = (np.log(cdf / p) ** 2).sum()
+        elif method == "cvm":
+            value = 1 / (12 * n) + ((cdf - (2 * k - 1) / (2 * n)) ** 2).sum()
+        elif method == "ad":
+            value = -n - ((2 * k - 1) * (np.log(cdf) + np.log1p(-cdf[::-1]))).mean()
+        elif method == "rad":
+            value = n / 2 - 2 * cdf.sum() - ((2 * k - 1) * np.log1p(-cdf[::-1])).mean()
         else:
             value = ((cdf - p) ** 2 * (1 if method == "ls" else (n + 2) / (p * (1 - p)))).sum()
         return value if np.isfinite(value) else 1e12
@@ -112,7 +131,7 @@ def kit_optimum(t, family, method):
         return min((kit_optimum(t, link.family, method) for link in family.nested), default=np.inf)
 
 
-@pytest.mark.parametrize("method", ["ml", "ls", "wls", "pc", "mps"])
+@pytest.mark.parametrize("method", CRITERIA)
 @pytest.mark.parametrize("family", LAWS)
 def test_no_regular_optimum_beats_the_fit(family, method):
     rng = np.random.default_rng([list(LAWS).index(family), *map(ord, method)])

@@ -8,6 +8,7 @@ import sympy as sp
 from scipy import optimize, stats
 
 import egpzkit as ek
+from egpzkit.names import CRITERIA
 
 t, a, b, c = sp.symbols("t a b c", positive=True)
 MAKEHAM = ek.Family(
@@ -37,7 +38,7 @@ def test_exponentiated_weibull_matches_scipy_started_at_the_truth(unit):
     assert list(fit.params.values()) == pytest.approx([peer[0], peer[3] * unit, peer[1]], rel=1e-3)
 
 
-@pytest.mark.parametrize("method", ["ml", "ls", "wls", "pc", "mps"])
+@pytest.mark.parametrize("method", CRITERIA)
 def test_makeham_recovers_its_parameters(method):
     truth = {"a": 5e-5, "b": 0.09, "c": 2e-3}
     quantiles = ek.distribution(MAKEHAM, **truth).ppf(np.arange(1, 1000) / 1000)

@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 import egpzkit as ek
-from egpzkit.names import FAMILIES
+from egpzkit.names import CRITERIA, FAMILIES
 
-CRITERIA = ("ml", "ls", "wls", "pc", "mps")
 # The power of time in each parameter's unit. The lognormal's mu moves by the unit's log.
 DIMENSIONS = {
     "exponential": [-1],
@@ -20,6 +19,8 @@ DIMENSIONS = {
     "beta-exponential": [0, 0, -1],
     "beta-gompertz": [0, 0, -1, -1],
     "shifted-gompertz": [0, -1],
+    "gompertz-makeham": [-1, -1, -1],
+    "log-logistic": [0, 1],
 }
 CONTAINS = {
     "weibull": ["exponential"],
@@ -28,6 +29,7 @@ CONTAINS = {
     "shifted-gompertz": ["exponential"],
     "generalized-exponential": ["exponential"],
     "signed-gompertz": ["gompertz"],
+    "gompertz-makeham": ["gompertz"],
     "egpz": ["gompertz", "generalized-exponential", "generalized-gompertz"],
     "generalized-gompertz": ["egpz"],
     "beta-exponential": ["generalized-exponential", "gamma"],

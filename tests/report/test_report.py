@@ -169,3 +169,11 @@ def test_the_beta_families_are_left_out_only_where_many_distinct_rows_are_censor
     assert effort.can_fit("beta-gompertz", ek.Sample(np.arange(5000) % 20 + 1, failed))
     assert effort.can_fit("beta-gompertz", ek.Sample(np.arange(5000) + 1))
     assert effort.can_fit("egpz", ek.Sample(np.arange(5000) + 1, failed))
+
+
+def test_the_further_families_are_ranked_only_when_all_are_asked_for():
+    aarset = ek.datasets.load("aarset")
+    found = analyse(aarset, ["all"], [])
+    assert found.fit.family == "gompertz-makeham" and "log-logistic" in set(found.ranking.family)
+    assert "The best fit is only a local one" in page(found, "data")
+    assert "log-logistic" not in set(analyse(ek.Sample(FALLING), None, []).ranking.family)

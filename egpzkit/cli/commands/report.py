@@ -2,19 +2,18 @@
 
 The page ranks the models, gives the best one's B10 and median life with intervals, checks its fit,
 shows the Weibull beside it, and says in plain words what to be careful of. It needs
-no other file and no network.
+no other file and no network. On a large file the slowest families are left out unless named.
 """
 
 import argparse
 import math
 from pathlib import Path
 
-from egpzkit.cli.arguments import add_file, add_names, joined, read_file
+from egpzkit.cli.arguments import add_families, add_file, joined, read_file
 from egpzkit.cli.output import paragraph
 from egpzkit.cli.progress import working
 from egpzkit.cli.saving import replacing, writable
 from egpzkit.errors import DataError
-from egpzkit.names import FAMILIES
 
 EXAMPLES = """\
   egpzkit report pumps.csv -o report.html
@@ -26,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE -o PAGE [options]"
     add = parser.add_argument
     add("-o", "--output", metavar="PAGE", required=True, help="the HTML file to write")
-    add_names(parser, "--families", "family", FAMILIES, "all that suit the file's size")
+    add_families(parser)
     add("--unit", metavar="NAME", help="the unit of the times, for labels")
     about = "also give the reliability at this age; repeatable"
     add("--at", metavar="AGE", type=float, action="append", default=[], help=about)
