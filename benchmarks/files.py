@@ -34,6 +34,7 @@ def _reports(folder: Path) -> Iterator[list[str]]:
         "Aarset's 50 devices": pd.DataFrame({"time": ek.datasets.load("aarset").time}),
         "700 censored rows, Weibull": _watched(WEIBULL, 700, 1800),
         "700 censored rows, beta-exponential": _watched(LONG_TAILED, 700, 2600),
+        "5 failures among 23,000, at 90 ages": _fleet(23_000, 90),
         "5 failures among 23,000, at 900 ages": _fleet(23_000, 900),
         "5 failures among 23,000, at any age": _fleet(23_000, 10**6),
     }

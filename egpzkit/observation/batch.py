@@ -9,9 +9,12 @@ from egpzkit.errors import DataError
 from egpzkit.numerics import Array, Index, Mask
 from egpzkit.observation.kinds import Ages
 from egpzkit.observation.risk import risk_sets
-from egpzkit.observation.sample import Sample, occupied
+from egpzkit.observation.sample import Sample, distinct_rows, occupied
 
 MOST_EXPANDED = 20_000_000
+# A fleet's file lists thousands of units at few ages. In a longer one, the sorting that finds
+# equal rows would take longer than most fits.
+MERGED_SIZES = range(500, 200_000)
 # The shares of the failures at which starting values are matched to the data.
 ANCHOR_SHARES = np.array([0, 0.25, 0.5, 0.75, 1])
 # An interval's end is far if it lies this many spans of the data past the last age seen alive.
@@ -42,6 +45,9 @@ class Batch:
         ages, count = occupied(sample)
         if expand or (sample.is_complete and (count == 1).all()):
             return cls(np.sort(np.repeat(ages.left, count.astype(int)))[None])
+        if len(count) in MERGED_SIZES:
+            merged = distinct_rows(ages, count)
+            ages, count = merged if 2 * len(merged[1]) < len(count) else (ages, count)
         return cls.of_ages(ages, count[None])
 
     @classmethod

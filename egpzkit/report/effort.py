@@ -4,13 +4,17 @@ Effort is counted in rows of a plain likelihood. The beta families' survival fun
 incomplete beta function, which every censored row needs, with its derivatives by differences.
 """
 
+import numpy as np
+
 from egpzkit.fitting.result import Fit
-from egpzkit.observation.sample import Sample, distinct_rows, occupied
+from egpzkit.observation.batch import Batch
+from egpzkit.observation.sample import Sample
 from egpzkit.plots.bands import MOST_ROWS, affordable_kind
 
 BETA_FAMILIES = ("beta-exponential", "beta-gompertz")
 EXACT_BETA_ROW, CENSORED_BETA_ROW = 5, 200  # measured, beside a row of the EGpz
 MOST_FOR_A_FIT, MOST_FOR_A_BAND, MOST_FOR_A_TEST = 200_000, 25_000, 1_600_000
+MOST_WANDERING = 10
 # With any of these, a p-value of exactly 0.05 can occur.
 REPLICATIONS = (999, 199, 39, 19)
 SMALL_SAMPLE = 500
@@ -19,7 +23,12 @@ FAILURES_FOR_WALD, MOST_FOR_A_PROFILE = 200, 50_000
 
 
 def can_fit(family: str, sample: Sample) -> bool:
-    return family not in BETA_FAMILIES or _effort(family, sample) <= MOST_FOR_A_FIT
+    if family not in BETA_FAMILIES:
+        return True
+    # Where few have failed, the search follows degenerate paths, for many more and slower steps.
+    running_per_failure = (sample.n - sample.failures) / max(sample.failures, 1)
+    wandering = min(max(running_per_failure, 1), MOST_WANDERING)
+    return wandering * _effort(family, sample) <= MOST_FOR_A_FIT
 
 
 def interval_kind(fit: Fit) -> str:
@@ -46,10 +55,10 @@ def replications(fit: Fit) -> int:
 
 
 def _effort(family: str, sample: Sample) -> float:
-    ages, _ = distinct_rows(*occupied(sample))
+    ages = Batch.of(sample, expand=False).ages
     exact = int((ages.left == ages.right).sum())
-    truncated = int((ages.entry > 0).sum())
-    return _weighed(family, exact, len(ages.left) - exact + truncated)
+    truncated = int(np.sum(ages.entry > 0))
+    return _weighed(family, exact, ages.left.size - exact + truncated)
 
 
 def _weighed(family: str, exact: float, censored: float) -> float:

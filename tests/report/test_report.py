@@ -14,6 +14,7 @@ from scipy import stats
 
 import egpzkit as ek
 from egpzkit.cli import main
+from egpzkit.observation.batch import Batch
 from egpzkit.report import effort, figures
 from egpzkit.report.findings import analyse
 from egpzkit.report.numerals import in_one_style, number
@@ -166,6 +167,7 @@ def test_two_processes_write_the_same_bytes(tmp_path):
 def test_the_beta_families_are_left_out_only_where_many_distinct_rows_are_censored():
     failed = np.arange(5000) < 5
     assert not effort.can_fit("beta-gompertz", ek.Sample(np.arange(5000) + 1, failed))
+    assert not effort.can_fit("beta-gompertz", ek.Sample(np.arange(5000) % 900 + 1, failed))
     assert effort.can_fit("beta-gompertz", ek.Sample(np.arange(5000) % 20 + 1, failed))
     assert effort.can_fit("beta-gompertz", ek.Sample(np.arange(5000) + 1))
     assert effort.can_fit("egpz", ek.Sample(np.arange(5000) + 1, failed))
@@ -177,3 +179,10 @@ def test_the_further_families_are_ranked_only_when_all_are_asked_for():
     assert found.fit.family == "gompertz-makeham" and "log-logistic" in set(found.ranking.family)
     assert "The best fit is only a local one" in page(found, "data")
     assert "log-logistic" not in set(analyse(ek.Sample(FALLING), None, []).ranking.family)
+
+
+def test_the_equal_rows_of_a_fleet_are_fitted_as_one():
+    ages = np.r_[230, 334, 990, np.arange(6000) % 20 * 100 + 50]
+    sample = ek.Sample(ages, event=np.arange(len(ages)) < 3)
+    assert Batch.of(sample, expand=False).left.shape == (1, 23)
+    assert ek.fit(sample, "exponential").params["rate"] == pytest.approx(3 / ages.sum())
