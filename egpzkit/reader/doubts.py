@@ -93,9 +93,8 @@ def _as_time(roles: Roles, column: Column) -> Doubt | None:
     earlier = unexplained and lies_below(column, roles["time"])
     # With both ends spare, the user has chosen the time instead of them.
     lone_end = len(roles.numeric("left", "right")) == 1
-    if column.hint in ("start", "last-inspected") or (
-        lone_end and column.hint == "left"
-    ):  # unless it is a year of the calendar
+    if column.hint in ("start", "last-inspected") or (lone_end and column.hint == "left"):
+        # A start that mostly exceeds the time is a year of the calendar.
         earlier = bool(np.mean(column.numbers > roles["time"].numbers) < MOSTLY)
     if not roles.has("entry") and earlier:
         length = Offer("if the lifetime is their difference", start=key, end=time)
@@ -119,7 +118,8 @@ def _as_count(roles: Roles, column: Column) -> Doubt | None:
     if roles.has("count", *TALLIES):
         return _as_second_count(roles, column)
     by_name = column.hint == "weight" or (column.hint in COUNTING_HINTS and column.holds_counts)
-    if column.is_serial or not (by_name or _counts_by_its_values(roles, column)):
+    numbers_the_rows = column.is_serial and column.name.casefold() in ("#", "num", "number")
+    if numbers_the_rows or not (by_name or _counts_by_its_values(roles, column)):
         return None
     if not column.holds_counts:
         return "weight the rows", [Offer("if it does", count=column.key)]
