@@ -33,10 +33,13 @@ def bands(column: Column) -> tuple[Array, Array]:
                 raise column.error(row, "is no age or group of ages, such as 5, 5-9 or 110+.")
             parsed[cell] = _band(cell)
     starts, ends = np.array([parsed[cell] for cell in column.cells]).T
-    # In 1-4, 5-9 the second number is the last age within the group, and not its end.
     ranged = np.array([bool(CLOSED.fullmatch(cell)) for cell in column.cells])
-    inclusive = np.isin(ends[ranged] + 1, starts).sum() > np.isin(ends[ranged], starts).sum()
-    return starts, ends + (ranged & inclusive)
+    return starts, ends + (ranged & are_inclusive(ends[ranged], starts))
+
+
+def are_inclusive(ends: Array, starts: Array) -> bool:
+    """Whether each second number is the last age within its group, as in 1-4, 5-9."""
+    return bool(np.isin(ends + 1, starts).sum() > np.isin(ends, starts).sum())
 
 
 def _band(cell: str) -> tuple[float, float]:

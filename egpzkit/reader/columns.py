@@ -9,7 +9,7 @@ import numpy as np
 from egpzkit.errors import DataError, unknown_name
 from egpzkit.numerics import Array
 from egpzkit.reader.dates import is_date
-from egpzkit.reader.names import folded, hint_of
+from egpzkit.reader.names import folded, hint_of, words_of
 from egpzkit.reader.options import ColumnName
 from egpzkit.reader.table import Table
 from egpzkit.reader.values import BLANKS, FLAGS, code, is_number, rough_number
@@ -24,7 +24,7 @@ class Column:
     def __init__(self, table: Table, index: int):
         self.table, self.index = table, index
         self.name, self.key = table.names[index], table.key(index)
-        self.hint = hint_of(self.name)
+        self.hint, self.words = hint_of(self.name), set(words_of(self.name))
 
     def __repr__(self) -> str:
         return repr(self.key)

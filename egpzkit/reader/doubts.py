@@ -6,7 +6,7 @@ import numpy as np
 
 from egpzkit.reader import status
 from egpzkit.reader.columns import FEWEST_ROWS, Column, lies_below
-from egpzkit.reader.names import QUIET_HINTS, STATUS_HINTS, words_of
+from egpzkit.reader.names import QUIET_HINTS, STATUS_HINTS
 from egpzkit.reader.questions import Offer, Question
 from egpzkit.reader.roles import CLOSING_DATE, LIFE_TABLE, TALLIES, Roles
 from egpzkit.reader.values import BLANKS, FLAGS
@@ -60,7 +60,7 @@ def _has_status_words(column: Column, meaning: dict[str, str | None]) -> bool:
     lettered = sum(column.codes[value] for value in known) >= MOSTLY * len(column.cells)
     if lettered and {status.FAILED, status.RUNNING} <= set(known.values()):
         return True
-    about_failure = column.hint == "mode" or CLOSING_DATE & set(words_of(column.name))
+    about_failure = column.hint == "mode" or CLOSING_DATE & column.words
     return bool(about_failure and column.codes.keys() & BLANKS)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from egpzkit.errors import DataError
 from egpzkit.numerics import Array
 from egpzkit.observation.sample import NO_SAMPLE_SIZE, Sample
-from egpzkit.reader.bands import bands, group_ends, holds_bands, period_starts
+from egpzkit.reader.bands import are_inclusive, bands, group_ends, holds_bands, period_starts
 from egpzkit.reader.columns import Column
 from egpzkit.reader.questions import Offer, Question
 from egpzkit.reader.roles import TALLIES, Roles
@@ -16,6 +16,7 @@ from egpzkit.reader.values import numbers
 
 USUAL_RADIX = 100_000
 RADICES = (1, 10_000, USUAL_RADIX, 1_000_000, 10_000_000)
+SMALL_COHORT = 100
 RANGE = re.compile(r"\s*(\d+\.?\d*)?\s*[-–:]\s*(\d+\.?\d*)?\s*")
 
 
@@ -65,7 +66,7 @@ def _groups(roles: Roles, age: Column) -> tuple[Array, Array]:
         column = {"right": roles["right"].index}
         stated = np.nan_to_num(numbers(roles.table, column, roles.options.decimal)[0]["right"])
         stated[stated == 0] = np.inf
-        stated += np.isin(stated + 1, starts).sum() > np.isin(stated, starts).sum()
+        stated += are_inclusive(stated, starts)
     elif roles.options.grouped == "before":
         raise DataError("Units that were inspected once make no life table.")
     elif roles.options.grouped == "to":
@@ -100,11 +101,12 @@ def _question_several_tables(roles: Roles, age: Column, starts: Array) -> None:
 
 def _range(ages: Any) -> tuple[float, float]:
     """The first and last age wanted, from ``(40, 90)`` or ``"40-90"``. Either may be left out."""
-    found = RANGE.fullmatch(ages) if isinstance(ages, str) else None
+    ends = (None, None) if ages is None else ages
+    if isinstance(ages, str):
+        found = RANGE.fullmatch(ages)
+        ends = found.groups() if found else ()
     try:
-        youngest, oldest = found.groups() if found else (None, None) if ages is None else ages
-        if isinstance(ages, str) and not found:
-            raise ValueError
+        youngest, oldest = ends
         return float(youngest or 0), np.inf if oldest is None else float(oldest)
     except (TypeError, ValueError):
         raise DataError(f"ages is a range, such as (40, 90) or '40-90', not {ages!r}.") from None
@@ -118,7 +120,9 @@ def _closes_the_table(values: dict[str, Array], starts: Array) -> bool:
         return False
     # A small cohort may really die out within its last year.
     single_years = len(starts) > 1 and starts[-1] - starts[-2] == 1
-    return not single_years or values["at_risk"][0] in RADICES or values["at_risk"][-1] > 100
+    return (
+        not single_years or values["at_risk"][0] in RADICES or values["at_risk"][-1] > SMALL_COHORT
+    )
 
 
 def _is_scaled_to_a_radix(roles: Roles, alive: Array, youngest: float) -> bool:

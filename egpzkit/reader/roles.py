@@ -2,7 +2,6 @@
 
 from egpzkit.errors import DataError
 from egpzkit.reader.columns import Column, find, listed, named
-from egpzkit.reader.names import words_of
 from egpzkit.reader.options import Options
 from egpzkit.reader.questions import Offer, Question
 from egpzkit.reader.table import Table
@@ -61,9 +60,9 @@ class Roles:
 
     def _partners(self, candidates: list[Column]) -> list[Column]:
         """Those that go by name with a chosen column, as OS_STATUS goes with OS_MONTHS."""
-        words = {word for column in self.chosen.values() for word in words_of(column.name)}
-        words -= set.intersection(*(set(words_of(column.name)) for column in candidates))
-        return [column for column in candidates if words & set(words_of(column.name))]
+        words = {word for column in self.chosen.values() for word in column.words}
+        words -= set.intersection(*(column.words for column in candidates))
+        return [column for column in candidates if words & column.words]
 
 
 def _counts_from_one(column: Column) -> bool:

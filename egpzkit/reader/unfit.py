@@ -50,9 +50,7 @@ def refuse_by_layout(roles: Roles) -> None:
 def _separate_lists(roles: Roles) -> list[Column]:
     if roles.has(*STATUS_HINTS, "left") or roles.free("event", "either", "left"):
         return []
-    found = [
-        c for c in roles.numeric() if SUSPENSIONS & set(words_of(c.name)) and not c.holds_flags
-    ]
+    found = [c for c in roles.numeric() if SUSPENSIONS & c.words and not c.holds_flags]
     timed = [column for column in found if column.hint in TIME_HINTS]
     return timed or found * (len(roles.columns) == 2 and not roles.free(*TIME_HINTS))
 
@@ -68,7 +66,7 @@ def _is_warranty_chart(numeric: list[Column]) -> bool:
     if len(gappy) >= FEWEST_STEPS and from_the_top and (heights == 1).all():
         return True
     returns = [column for column in counts if column.hint in (None, "label", "time-unit")]
-    shipped = any(SHIPMENTS & set(words_of(column.name)) for column in counts)
+    shipped = any(SHIPMENTS & column.words for column in counts)
     return shipped and len(returns) > FEWEST_STEPS
 
 
@@ -108,7 +106,7 @@ def question_the_rows(roles: Roles) -> None:
 
 
 def _question_counts_as_status(roles: Roles, column: Column) -> None:
-    if np.nanmax(column.numbers) > 2 and MAY_COUNT & set(words_of(column.name)):
+    if np.nanmax(column.numbers) > 2 and MAY_COUNT & column.words:
         del roles.chosen[next(role for role in STATUS_HINTS if roles.has(role))]
         raise Question(f"Column {column} holds counts, not a status.", count_offers(roles, column))
 
@@ -149,7 +147,7 @@ def _table_offers(roles: Roles, others: list[Column]) -> list[Offer]:
             continue
         for total in others:
             if total is not deaths and 2 * np.nansum(deaths.numbers) < np.nansum(total.numbers):
-                if {"total", "both"} & set(words_of(total.name)):
+                if {"total", "both"} & total.words:
                     continue
                 alive = Offer("if alive at each age", failures=deaths.key, at_risk=total.key)
                 lived = Offer("if time lived", failures=deaths.key, exposure=total.key)

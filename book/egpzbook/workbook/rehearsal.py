@@ -1,6 +1,6 @@
 """Run workbook notebooks as a student would: ``python -m egpzbook.workbook.rehearsal``.
 
-Given a chapter's source, it converts that first. Further arguments are more changes to try,
+It takes a chapter's source, and converts that first. Further arguments are more changes to try,
 such as ``"size = 5"``.
 """
 
@@ -10,7 +10,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import nbformat
 from nbclient import NotebookClient
 
 from egpzbook.workbook.edition import notebooks
@@ -58,14 +57,11 @@ def _run_from(client: NotebookClient, start: int, occasion: str) -> None:
 
 
 def main(path: Path, changes: Sequence[str]) -> None:
-    outline = Outline(Path()) if Path("_toc.yml").exists() else None
-    pages = outline.pages if outline else []
-    page = next((p for p in pages if Path(f"{p.name}.ipynb") == path), None)
-    if outline and page:
-        made = notebooks(outline, page)
-    else:
-        made = {path.name: nbformat.read(path, as_version=4)}
-    for name, notebook in made.items():
+    outline = Outline(Path())
+    pages = {Path(f"{page.name}.ipynb"): page for page in outline.pages}
+    if path not in pages:
+        sys.exit(f"{path} is not among the notebooks of _toc.yml.")
+    for name, notebook in notebooks(outline, pages[path]).items():
         rehearse(notebook, path.parent, changes)
         changes = ()  # They are meant for the chapter, and not for its solutions.
         print(f"{name} runs, with {len(list(experiments(notebook)))} suggestions.")

@@ -7,7 +7,7 @@ import numpy as np
 from egpzkit.errors import DataError
 from egpzkit.reader.bands import holds_bands
 from egpzkit.reader.columns import FEWEST_ROWS, Column, lies_below, listed
-from egpzkit.reader.names import STATUS_HINTS, TIME_HINTS, words_of
+from egpzkit.reader.names import STATUS_HINTS, TIME_HINTS
 from egpzkit.reader.questions import Offer, Question
 from egpzkit.reader.roles import AGES, CLOSING_DATE, Roles
 
@@ -33,33 +33,37 @@ def guess_ages(roles: Roles) -> None:
     if roles.has("start", "end"):
         _guess_dates(roles)
     elif not roles.has("time"):
-        told = roles.has("left", "right")
-        roles.pick("left", roles.free("left") or roles.numeric("last-inspected"))
-        roles.pick("right", roles.free("right"))
-        if roles.has("left"):
-            inspected = roles["left"].hint == "last-inspected"
-            ends = roles.numeric("stop") or roles.numeric("time", "time-unit") * inspected
-            roles.pick("right", ends)
-        if not told and roles.has("left") != roles.has("right") and roles.numeric(*TIME_HINTS):
-            roles.chosen.pop("left", None)  # A lone end beside a time is a doubt for later.
-            roles.chosen.pop("right", None)
-        if not roles.has("left", "right"):
-            _guess_time(roles)
-        elif not told and (times := roles.numeric("time", "time-unit")):
-            keys = {end: roles[end].key for end in ("left", "right") if roles.has(end)}
-            raise Question(
-                f"Columns {listed([*times, *keys.values()])} could give times or intervals.",
-                [
-                    Offer("if each failure lies between those two", **keys),
-                    *(Offer("if that is the lifetime", time=column.key) for column in times),
-                ],
-            )
+        _guess_ends_or_time(roles)
     if roles.chosen.keys() & AGES not in ({"time"}, {"left", "right"}, {"start", "end"}):
         missing = "right" if roles.has("left") else "left" if roles.has("right") else "time"
         raise Question(
             f"Of the columns {listed(roles.columns)}, one must be the lifetime, or two the left "
             "and right ends of an interval, or the dates of its start and end.",
             [Offer("", **{missing: column.key}) for column in roles.numeric()],
+        )
+
+
+def _guess_ends_or_time(roles: Roles) -> None:
+    told = roles.has("left", "right")
+    roles.pick("left", roles.free("left") or roles.numeric("last-inspected"))
+    roles.pick("right", roles.free("right"))
+    if roles.has("left"):
+        inspected = roles["left"].hint == "last-inspected"
+        ends = roles.numeric("stop") or roles.numeric("time", "time-unit") * inspected
+        roles.pick("right", ends)
+    if not told and roles.has("left") != roles.has("right") and roles.numeric(*TIME_HINTS):
+        roles.chosen.pop("left", None)  # A lone end beside a time is a doubt for later.
+        roles.chosen.pop("right", None)
+    if not roles.has("left", "right"):
+        _guess_time(roles)
+    elif not told and (times := roles.numeric("time", "time-unit")):
+        keys = {end: roles[end].key for end in ("left", "right") if roles.has(end)}
+        raise Question(
+            f"Columns {listed([*times, *keys.values()])} could give times or intervals.",
+            [
+                Offer("if each failure lies between those two", **keys),
+                *(Offer("if that is the lifetime", time=column.key) for column in times),
+            ],
         )
 
 
@@ -116,8 +120,8 @@ def _question_two_ages(roles: Roles, times: list[Column]) -> None:
 
 def _are_named_as_dates(first: Column, second: Column) -> bool:
     """A spreadsheet may save dates as serial numbers, which then only their names give away."""
-    opens, closes = (set(words_of(column.name)) for column in (first, second))
-    return bool(opens & (OPENING_DATE - {"start", "begin", "from"}) and closes & CLOSING_DATE)
+    opening = OPENING_DATE - {"start", "begin", "from"}
+    return bool(first.words & opening and second.words & CLOSING_DATE)
 
 
 def _other_readings(roles: Roles) -> list[Offer]:
@@ -149,7 +153,7 @@ def _about_two_ages(roles: Roles, first: Column, second: Column) -> Question:
 def _guess_dates(roles: Roles) -> None:
     for role, words in (("start", OPENING_DATE), ("end", CLOSING_DATE)):
         dates = [column for column in roles.free() if column.holds_dates]
-        roles.pick(role, [column for column in dates if words & set(words_of(column.name))])
+        roles.pick(role, [column for column in dates if words & column.words])
     dates = [column for column in roles.free() if column.holds_dates]
     if not roles.has("start", "end"):
         text = f"Columns {listed(dates)} hold dates, between two of which a lifetime may lie."
@@ -158,7 +162,7 @@ def _guess_dates(roles: Roles) -> None:
         roles.pick(role, dates)
     if roles.options.as_of is None:
         dates = [column for column in roles.free() if column.holds_dates]
-        roles.pick("as_of", [c for c in dates if LAST_SIGHT & set(words_of(c.name))])
+        roles.pick("as_of", [c for c in dates if LAST_SIGHT & c.words])
 
 
 def _date_offers(dates: list[Column]) -> list[Offer]:

@@ -4,9 +4,9 @@ import numpy as np
 
 from egpzkit.reader.bands import holds_bands
 from egpzkit.reader.columns import Column
-from egpzkit.reader.names import STATUS_HINTS, words_of
+from egpzkit.reader.names import STATUS_HINTS
 from egpzkit.reader.questions import Offer, Question
-from egpzkit.reader.roles import MAY_COUNT, TALLIES, Roles
+from egpzkit.reader.roles import LIFE_TABLE, MAY_COUNT, TALLIES, Roles
 
 WITHDRAWN = {"censored", "suspended", "suspension", "runout"}
 
@@ -23,7 +23,7 @@ def guess_tallies(roles: Roles) -> None:
     }
     counted = roles.numeric("failures")
     # A column such as "failed" is a status, unless it or its neighbours show that it counts.
-    singular = [c for c in roles.numeric("event") if MAY_COUNT & set(words_of(c.name))]
+    singular = [c for c in roles.numeric("event") if MAY_COUNT & c.words]
     failures = counted or singular
     counts = bool(counted) or roles.has(*TALLIES) or not all(c.holds_flags for c in singular)
     if not counts:
@@ -31,7 +31,7 @@ def guess_tallies(roles: Roles) -> None:
     survivors: list[Column] = []
     for column in roles.numeric("censored", "survivors"):
         if counts or not column.holds_flags:
-            withdrawn = WITHDRAWN & set(words_of(column.name))
+            withdrawn = WITHDRAWN & column.words
             (partners["suspensions"] if withdrawn else survivors).append(column)
     has_partner = any(partners.values()) or survivors or roles.has(*TALLIES)
     if (failures or roles.has("failures")) and has_partner:
@@ -39,7 +39,7 @@ def guess_tallies(roles: Roles) -> None:
         for role, candidates in partners.items():
             if role == "suspensions" or not roles.has("at_risk", "exposure", "inspected", "qx"):
                 roles.pick(role, candidates)
-        if survivors and not roles.has(*TALLIES[1:]):
+        if survivors and not roles.has("suspensions", "inspected", *LIFE_TABLE):
             _place_survivors(roles, survivors[0])
     elif not roles.has(*TALLIES) and not roles.free("event", "either"):
         roles.pick("qx", roles.numeric("qx"))
@@ -71,7 +71,7 @@ def _place_survivors(roles: Roles, column: Column) -> None:
 def counts_by_another_name(roles: Roles) -> list[Column]:
     tallies = roles.numeric("failures")
     if roles.has(*STATUS_HINTS):  # Beside a status, a "number of events" counts suspensions too.
-        return [c for c in tallies if "events" in words_of(c.name) and c.numbers.all()]
+        return [c for c in tallies if "events" in c.words and c.numbers.all()]
     in_periods = roles.has("left")
     if roles.has("time"):
         in_periods = roles["time"].hint != "age" and holds_bands(roles["time"])
